@@ -3,21 +3,18 @@
 The file's name holds the version, so a page cannot spell it out.
 """
 
-import tomllib
-from pathlib import Path
-
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxRole
 
+import adlib
+
 
 class WheelRole(SphinxRole):
     def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
-        settings = Path(self.env.srcdir, "pyproject.toml").read_text("utf-8")
-        version = tomllib.loads(settings)["project"]["version"]
         # `python -m coursework release` writes the file. If it is missing, Sphinx warns.
-        target = f"/_build/coursework/adlib_book-{version}-py3-none-any.whl"
+        target = f"/_build/coursework/adlib_book-{adlib.__version__}-py3-none-any.whl"
         link = addnodes.download_reference(reftarget=target, refdoc=self.env.docname)
         link += nodes.literal(self.text, self.text, classes=["xref", "download"])
         self.set_source_info(link)

@@ -1,118 +1,41 @@
 """Taxi prices, in-vehicle ads and effective resistances.
 
->>> import adlib
+adlib is the package of the book "Prices as Resistances", which teaches this paper:
+
+    Yu, Wei and Berry (2019). Analyzing Location-Based Advertising for Vehicle Service
+    Providers Using Effective Resistances. https://doi.org/10.1145/3311077
+
+A taxi fleet sets a price for each pair of locations. It earns from riders and from advertisers,
+and must keep its vehicles balanced. Its best prices follow from the resistances of a circuit.
+
+What to call first:
+
+    Network.from_arcs, read_network, datasets.manhattan     make, read or load a city
+    optimal_prices                                          its best prices
+    select_arc, select_location                             the best advertiser to sign
+    optimal_plan                                            add empty moves and a limited fleet
+    explore, workbench                                      test a result, in a notebook
+
+Where the paper's mathematics is:
+
+    network.py, electrical.py     the city, and the city as a circuit
+    formulas.py                   the paper's results, as printed
+    pricing.py                    exact prices, by Newton's method
+    influence.py                  how an ad on one arc moves every price
+    selection/                    which advertisers to sign
+
+In signatures, PerArc is a number, an array in the order of ``net.arcs``, a mapping from arcs or
+the name of a column. Floats, Indices and Mask are NumPy arrays of floats, integers and booleans.
+
 >>> net = adlib.Network.from_arcs([("A", "B", 3, 1), ("B", "A", 1, 1)])
 >>> adlib.optimal_prices(net, cost=0.6).price
 array([0.9, 0.7])
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+import lazy_loader as _lazy_loader
 
-# Each name is imported on first use, so that pricing a network loads no plotting,
-# modelling or file-reading library.
-_HOMES = {
-    "Network": "network",
-    "laplacian": "electrical",
-    "effective_resistance": "electrical",
-    "optimal_prices": "pricing",
-    "Prices": "pricing",
-    "SolverError": "errors",
-    "price_sensitivity": "influence",
-    "select_arc": "selection",
-    "select_location": "selection",
-    "select_advertisers": "selection",
-    "Selection": "selection",
-    "optimal_plan": "extended",
-    "optimal_plans": "extended",
-    "Plan": "extended",
-    "daily_prices": "beyond.day",
-    "DailyPrices": "beyond.day",
-    "random_arrivals": "beyond.arrivals",
-    "Arrivals": "beyond.arrivals",
-    "equilibrium": "beyond.competition",
-    "Equilibrium": "beyond.competition",
-    "DemandCurve": "curves",
-    "Uniform": "curves",
-    "Exponential": "curves",
-    "read_network": "readers",
-    "read_tntp": "readers",
-    "read_trips": "readers",
-    "Trips": "readers",
-    "explore": "explorers",
-    "workbench": "editor",
-    "Workbench": "editor",
-}
-_MODULES = (
-    "checks",
-    "datasets",
-    "examples",
-    "experiments",
-    "explorers",
-    "formulas",
-    "plots",
-    "reference",
-    "selection",
-)
+__version__ = "1.2.0"
 
-if TYPE_CHECKING:  # the same names, for editors and type checkers
-    from adlib import (
-        checks as checks,
-        datasets as datasets,
-        examples as examples,
-        experiments as experiments,
-        explorers as explorers,
-        formulas as formulas,
-        plots as plots,
-        reference as reference,
-        selection as selection,
-    )
-    from adlib.beyond.arrivals import Arrivals as Arrivals, random_arrivals as random_arrivals
-    from adlib.beyond.competition import Equilibrium as Equilibrium, equilibrium as equilibrium
-    from adlib.beyond.day import DailyPrices as DailyPrices, daily_prices as daily_prices
-    from adlib.curves import (
-        DemandCurve as DemandCurve,
-        Exponential as Exponential,
-        Uniform as Uniform,
-    )
-    from adlib.editor import Workbench as Workbench, workbench as workbench
-    from adlib.electrical import (
-        effective_resistance as effective_resistance,
-        laplacian as laplacian,
-    )
-    from adlib.errors import SolverError as SolverError
-    from adlib.explorers import explore as explore
-    from adlib.extended import (
-        Plan as Plan,
-        optimal_plan as optimal_plan,
-        optimal_plans as optimal_plans,
-    )
-    from adlib.influence import price_sensitivity as price_sensitivity
-    from adlib.network import Network as Network
-    from adlib.pricing import Prices as Prices, optimal_prices as optimal_prices
-    from adlib.readers import (
-        Trips as Trips,
-        read_network as read_network,
-        read_tntp as read_tntp,
-        read_trips as read_trips,
-    )
-    from adlib.selection import (
-        Selection as Selection,
-        select_advertisers as select_advertisers,
-        select_arc as select_arc,
-        select_location as select_location,
-    )
-else:
-    __all__ = [*_HOMES, *_MODULES]
-
-
-def __getattr__(name: str) -> Any:
-    if name in _MODULES:
-        return import_module(f"adlib.{name}")
-    if name in _HOMES:
-        return getattr(import_module(f"adlib.{_HOMES[name]}"), name)
-    raise AttributeError(f"module 'adlib' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return sorted([*_HOMES, *_MODULES])
+# The public names are listed in __init__.pyi. Each is imported on first use, so that pricing a
+# network loads no library for plotting, modelling or reading files.
+__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)

@@ -1,4 +1,4 @@
-"""How networks and results show in a notebook."""
+"""How networks and results read in a message, and show in a notebook."""
 
 from __future__ import annotations
 
@@ -7,6 +7,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """A number with its noun, as in "1 arc" and "3,638 arcs"."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {plural or noun + 's'}"
 
 
 def table_html(summary: str, frame: pd.DataFrame) -> str:

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from adlib._arguments import PerArc, _is_indexed_by_arcs, _is_series, costs, per_arc
-from adlib.errors import report
-from adlib.network import Floats, Indices, Network
+from adlib._arguments import PerArc, costs, per_arc
+from adlib._series import as_mapping, is_by_arc, is_series
+from adlib.errors import warn
+from adlib.network import Floats, Indices, Network, has_arc
 
 Hours: TypeAlias = Sequence[Network | None]
 PerPeriod: TypeAlias = PerArc | Sequence[PerArc]
@@ -94,7 +95,7 @@ def _warn_of_strangers(nets: dict[int, Network]) -> None:
             doubts.append(f"period {t} shares no location with any other")
     if doubts:
         advice = "Give each place one label, of one type, in every period."
-        report(f"hours: {doubts[0]}. {advice}")
+        warn(f"hours: {doubts[0]}. {advice}")
 
 
 def _ads(net: Network, value: PerArc) -> Floats:
@@ -108,7 +109,7 @@ def _on_rides(
     name: str,
     read: Callable[[Network, PerArc], Floats],
 ) -> Floats:
-    if isinstance(value, Mapping) or (_is_series(value) and _is_indexed_by_arcs(value)):
+    if isinstance(value, Mapping) or (is_series(value) and is_by_arc(value)):
         values = _shared_out(nets, value, name)
     elif isinstance(value, str) or not np.iterable(value):
         values = dict.fromkeys(nets, value)
@@ -125,12 +126,9 @@ def _on_rides(
 
 def _shared_out(nets: dict[int, Network], offers: Any, name: str) -> dict[int, Any]:
     """Give each period the entries of a mapping that are for arcs of its own."""
-    if _is_series(offers) and str(offers.index.names[0]).lower() in ("destination", "to"):
-        offers = offers.swaplevel() if offers.index.nlevels == 2 else offers
-    offers = dict(offers)
+    offers = as_mapping(offers)
     shares = {
-        t: {arc: x for arc, x in offers.items() if arc in net._arc_numbers}
-        for t, net in nets.items()
+        t: {arc: x for arc, x in offers.items() if has_arc(net, arc)} for t, net in nets.items()
     }
     if stray := offers.keys() - set().union(*shares.values()):
         raise ValueError(
@@ -142,7 +140,7 @@ def _shared_out(nets: dict[int, Network], offers: Any, name: str) -> dict[int, A
 
 def _listed(nets: dict[int, Network], periods: int, value: Any, name: str) -> list[Any]:
     """The entries of a list by period, unless it could be a list by arc."""
-    if _is_series(value) and value.index.tolist() == [*range(len(value))]:
+    if is_series(value) and value.index.tolist() == [*range(len(value))]:
         value = value.tolist()
     if not isinstance(value, Sequence | np.ndarray):
         raise ValueError(

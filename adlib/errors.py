@@ -1,14 +1,20 @@
 """adlib's exception, and its warnings. Bad input raises a ``ValueError``."""
 
-import sys
+from __future__ import annotations
+
+import inspect
 import warnings
 from typing import Any
 
-_OURS = ("adlib.", "contextlib")
+# A warning points at the first line of code outside these modules.
+_OUR_MODULES = ("adlib.", "contextlib")
 
 
 class SolverError(RuntimeError):
-    """A solver could not certify its answer, and so returned none.
+    """A solver could not prove that its answer is right, and so returned none.
+
+    The usual cause is a network whose demands span a great many orders of magnitude. The
+    message says what to try.
 
     Attributes
     ----------
@@ -19,7 +25,6 @@ class SolverError(RuntimeError):
 
     Examples
     --------
-    >>> import adlib
     >>> try:
     ...     payoff = adlib.optimal_prices(adlib.examples.triangle()).payoff
     ... except adlib.SolverError as error:
@@ -30,9 +35,9 @@ class SolverError(RuntimeError):
     plans: tuple[Any, ...] = ()
 
 
-def report(message: str) -> None:
-    """Warn, from the line that called adlib."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(_OURS):
+def warn(message: str) -> None:
+    """Give a warning that points at the line that called adlib."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith(_OUR_MODULES):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)

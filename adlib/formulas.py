@@ -9,8 +9,9 @@ from collections.abc import Hashable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from adlib._arguments import PerArc, costs, location_bids, margins, per_arc
-from adlib.electrical import Circuit, centred, drop, outflow, require_dense
+from adlib._arguments import PerArc, costs, location_bids, margins, per_arc, require_dense
+from adlib.circuit import Circuit
+from adlib.electrical import centred, drop, outflow
 from adlib.network import Arc, Floats, Network
 
 __all__ = [

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from adlib._display import table_html
+from adlib._display import counted, table_html
 from adlib._rows import checked_numbers, entries, number_locations
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 Arc: TypeAlias = tuple[Hashable, Hashable]
 Floats: TypeAlias = NDArray[Any]  # of float64; the stubs of NumPy lose track of the width
 Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
 
 _FIELDS = ("origin", "destination", "demand", "travel_time")
 
@@ -34,19 +35,27 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """Locations, and the demand and travel time between them. Immutable.
+    """A city: its locations, and the demand and travel time between them.
 
-    Make one with :meth:`from_arcs`, :meth:`from_arrays` or :meth:`from_networkx`. A row with
-    zero demand is no arc, but its travel time is kept for empty vehicles.
+    An arc is an ordered pair of locations between which someone wants to ride. Time is counted
+    in slots, of any length that you like. A network cannot be changed once it is made.
+
+    Make one with :meth:`from_arcs`, :meth:`from_arrays`, :meth:`from_networkx` or
+    :func:`adlib.read_network`. A row with zero demand is no arc, but its travel time is kept
+    for empty vehicles.
 
     Attributes
     ----------
     locations : tuple
         The labels, in the order in which the arcs first name them.
 
+    References
+    ----------
+    Chapter 1 of the book.
+
     Examples
     --------
-    >>> net = Network.from_arcs([("A", "B", 4, 1), ("B", "A", 2, 1.5)])
+    >>> net = adlib.Network.from_arcs([("A", "B", 4, 1), ("B", "A", 2, 1.5)])
     >>> net
     Network(2 locations, 2 arcs)
     >>> net.arcs, net.demand
@@ -78,7 +87,26 @@ class Network:
         *,
         positions: Mapping[Any, Sequence[float]] | None = None,
     ) -> Network:
-        """Build a network from rows of (origin, destination, demand, travel_time)."""
+        """Build a network from a list with a row for each arc.
+
+        Parameters
+        ----------
+        arcs : iterable of (origin, destination, demand, travel_time)
+            The demand is the number of riders in a time slot who would travel if it were free.
+            The travel time is in slots.
+        positions : mapping from locations to (x, y), optional
+            Where to draw each location.
+
+        Returns
+        -------
+        Network
+            The city, with its arcs in the order given.
+
+        Examples
+        --------
+        >>> adlib.Network.from_arcs([("Mill", "Quay", 3, 1), ("Quay", "Mill", 1, 1)]).locations
+        ('Mill', 'Quay')
+        """
         if hasattr(arcs, "columns"):
             raise ValueError("arcs is a table. Read it with adlib.read_network.")
         rows = list(arcs)
@@ -103,86 +131,100 @@ class Network:
         positions: Mapping[Any, Sequence[float]] | None = None,
         outlines: Mapping[Any, Iterable[ArrayLike]] | None = None,
     ) -> Network:
-        """Build a network from four sequences with one entry a row.
+        """Build a network from four sequences with one entry for each arc.
 
         Parameters
         ----------
         origin, destination : sequences of hashable labels
+            Where each arc starts, and where it ends.
         demand : array
-            The paper's θ: riders a time slot who would travel at a price of zero.
+            The riders in a time slot who would travel if it were free.
         travel_time : array
-            The paper's ξ, in time slots.
+            How long a ride takes, in time slots.
         columns : mapping from names to arrays, optional
             Further columns. A per-arc argument can name one, as in ``ad_revenue="bid"``.
         positions : mapping from locations to (x, y), optional
             Where to draw each location.
         outlines : mapping from locations to lists of polygons, optional
             Each location's area on a map. A polygon is an array of (x, y) rows.
+
+        Returns
+        -------
+        Network
+            The city, with its arcs in the order given.
+
+        Examples
+        --------
+        >>> adlib.Network.from_arrays([1, 2], [2, 1], demand=[3, 1], travel_time=[1, 1]).arcs
+        ((1, 2), (2, 1))
         """
-        starts, ends = entries(origin), entries(destination)
+        origin, destination = entries(origin), entries(destination)
         demand, travel_time = entries(demand), entries(travel_time)
-        given = {"destination": ends, "demand": demand, "travel_time": travel_time}
-        for name, values in (*given.items(), *(columns or {}).items()):
-            if len(entries(values)) != len(starts):
-                raise ValueError(
-                    f"{name} has {len(entries(values))} entries but origin has {len(starts)}. "
-                    "Give one entry for each arc."
-                )
-        if clash := set(columns or ()) & set(_FIELDS):
-            raise ValueError(f"columns: the name {clash.pop()!r} is taken. Rename that column.")
-        theta = checked_numbers("demand", demand, starts, ends, zero_allowed=True)
-        xi = checked_numbers("travel_time", travel_time, starts, ends, zero_allowed=False)
-        if not theta.any():
+        columns = columns or {}
+        _check_lengths(origin, {"destination": destination})
+        _check_lengths(origin, {"demand": demand, "travel_time": travel_time})
+        _check_lengths(origin, columns)
+        for name in columns:
+            if name in _FIELDS:
+                raise ValueError(f"columns: the name {name!r} is taken. Rename that column.")
+
+        demands = checked_numbers("demand", demand, origin, destination, zero_allowed=True)
+        times = checked_numbers("travel_time", travel_time, origin, destination, zero_allowed=False)
+        if not demands.any():
             raise ValueError("The network has no arcs. Give at least one row with demand above 0.")
 
-        order = np.argsort(theta == 0, kind="stable")
-        locations, tails, heads = number_locations(starts, ends, order)
-        if positions and (unplaced := [k for k in locations if k not in positions]):
-            raise ValueError(f"positions: {unplaced[0]!r} has none. Give each location an (x, y).")
+        arcs_first = np.argsort(demands == 0, kind="stable")
+        locations, tails, heads = number_locations(origin, destination, arcs_first)
         return cls(
             locations,
-            tails,
-            heads,
-            theta[order],
-            xi[order],
-            {name: frozen(np.asarray(values)[order]) for name, values in (columns or {}).items()},
-            {k: (float(positions[k][0]), float(positions[k][1])) for k in locations}
-            if positions
-            else {},
-            {
-                k: tuple(frozen(np.array(ring, dtype=float)) for ring in outlines[k])
-                for k in locations
-                if outlines and k in outlines
-            },
+            _tails=tails,
+            _heads=heads,
+            _demands=demands[arcs_first],
+            _times=times[arcs_first],
+            _positions=_positions_of(locations, positions),
+            _columns={name: frozen(np.asarray(columns[name])[arcs_first]) for name in columns},
+            _outlines=_outlines_of(locations, outlines),
         )
 
     @classmethod
     def from_networkx(cls, graph: nx.Graph) -> Network:
-        """Build a network from a graph whose edges have ``demand`` and ``travel_time``.
+        """Build a network from a networkx graph.
 
-        An undirected edge gives an arc each way. Other edge attributes become further
-        columns, and the nodes' ``pos``, if all have one, become the positions.
+        Parameters
+        ----------
+        graph : networkx.Graph or networkx.DiGraph
+            Each edge needs the attributes ``demand`` and ``travel_time``, and any others become
+            further columns. An undirected edge gives an arc each way. If every node has a
+            ``pos``, those become the positions.
+
+        Returns
+        -------
+        Network
+            The city, with its arcs in the order of the graph's edges.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> graph = nx.Graph([("A", "B", {"demand": 2, "travel_time": 1})])
+        >>> adlib.Network.from_networkx(graph).arcs
+        (('A', 'B'), ('B', 'A'))
         """
-        edges = list(graph.to_directed().edges(data=True))
-        for i, j, data in graph.graph.get("empty_pairs", ()):
-            if i in graph and j in graph and not graph.has_edge(i, j):
-                edges.append((i, j, data))
-        for i, j, data in edges:
-            for name in ("demand", "travel_time"):
-                if name not in data:
-                    raise ValueError(f"graph: arc {(i, j)!r} has no {name!r}. Set that attribute.")
-        names = dict.fromkeys(name for *_, data in edges for name in data if name not in _FIELDS)
+        edges = _edges_of(graph)
+        attributes = [data for _, _, data in edges]
+        names = dict.fromkeys(name for data in attributes for name in data if name not in _FIELDS)
+        columns = {
+            name: np.fromiter((data.get(name) for data in attributes), dtype=object)
+            for name in names
+        }
         positions = dict(graph.nodes(data="pos"))
+        all_placed = all(position is not None for position in positions.values())
         return cls.from_arrays(
-            [i for i, _, _ in edges],
-            [j for _, j, _ in edges],
-            [data["demand"] for *_, data in edges],
-            [data["travel_time"] for *_, data in edges],
-            columns={
-                name: np.fromiter((data.get(name) for *_, data in edges), dtype=object)
-                for name in names
-            },
-            positions=None if any(p is None for p in positions.values()) else positions,
+            origin=[origin for origin, _, _ in edges],
+            destination=[destination for _, destination, _ in edges],
+            demand=[data["demand"] for data in attributes],
+            travel_time=[data["travel_time"] for data in attributes],
+            columns=columns,
+            positions=positions if all_placed else None,
         )
 
     @cached_property
@@ -192,16 +234,16 @@ class Network:
     @cached_property
     def arcs(self) -> tuple[Arc, ...]:
         """The (origin, destination) pairs with demand, in the order given."""
-        return tuple(zip(self._labels(self.tail), self._labels(self.head), strict=True))
+        return tuple(zip(labels(self, self.tail), labels(self, self.head), strict=True))
 
     @property
     def demand(self) -> Floats:
-        """The paper's θ, in arc order."""
+        """For each arc, the riders in a time slot who would travel if it were free: θ."""
         return self._demands[: self._size]
 
     @property
     def travel_time(self) -> Floats:
-        """The paper's ξ, in arc order."""
+        """For each arc, how many time slots a ride takes: ξ."""
         return self._times[: self._size]
 
     @property
@@ -229,7 +271,23 @@ class Network:
         return {arc: k for k, arc in enumerate(self.arcs)}
 
     def index(self, arc: Arc) -> int:
-        """The place of an arc in ``arcs``, and so in every per-arc array."""
+        """Find the place of an arc in ``arcs``, and so in every array with an entry for each arc.
+
+        Parameters
+        ----------
+        arc : tuple
+            An (origin, destination) pair.
+
+        Returns
+        -------
+        int
+            Its place, counted from 0.
+
+        Examples
+        --------
+        >>> adlib.examples.triangle().index((2, 3))
+        2
+        """
         try:
             return self._arc_numbers[tuple(arc) if isinstance(arc, list) else arc]
         except (KeyError, TypeError):
@@ -239,7 +297,23 @@ class Network:
             ) from None
 
     def scaled(self, factor: float) -> Network:
-        """The same network with every demand multiplied by ``factor``."""
+        """Multiply every demand by one factor.
+
+        Parameters
+        ----------
+        factor : float
+            A finite number above 0.
+
+        Returns
+        -------
+        Network
+            A new network, which differs only in its demands.
+
+        Examples
+        --------
+        >>> adlib.examples.shuttle().scaled(10).demand
+        array([30., 10.])
+        """
         if isinstance(factor, Real):
             with np.errstate(all="ignore"):
                 demands = self._demands * float(factor)
@@ -248,38 +322,145 @@ class Network:
         raise ValueError(f"factor is {factor!r}. Scale demand by a finite number above 0.")
 
     def to_frame(self) -> pd.DataFrame:
-        """A table with a row for each arc, then one for each pair that has only a travel time."""
+        """Tabulate the network.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each arc, then one for each pair that has only a travel time.
+        """
         import pandas as pd
 
-        fields = (self._labels(self._tails), self._labels(self._heads), self._demands, self._times)
-        return pd.DataFrame({**dict(zip(_FIELDS, fields, strict=True)), **self._columns})
+        return pd.DataFrame(
+            {
+                "origin": labels(self, self._tails),
+                "destination": labels(self, self._heads),
+                "demand": self._demands,
+                "travel_time": self._times,
+                **self._columns,
+            }
+        )
 
     def to_networkx(self) -> nx.DiGraph:
-        """A directed graph of the arcs, with every column as an edge attribute.
+        """Turn the network into a networkx graph.
 
-        Pairs that have only a travel time are no edges, and go in ``graph.graph["empty_pairs"]``.
+        Returns
+        -------
+        networkx.DiGraph
+            An edge for each arc, with every column as an attribute. Pairs that have only a
+            travel time are no edges, and go in ``graph.graph["empty_pairs"]``.
         """
         import networkx as nx
 
         graph = nx.DiGraph()
         graph.add_nodes_from(self.locations)
         nx.set_node_attributes(graph, self._positions, "pos")
-        rows = self.to_frame().iloc[:, 2:].to_dict("records")
-        edges = list(zip(self._labels(self._tails), self._labels(self._heads), rows, strict=True))
+        attributes = self.to_frame().drop(columns=["origin", "destination"]).to_dict("records")
+        origins, destinations = labels(self, self._tails), labels(self, self._heads)
+        edges = list(zip(origins, destinations, attributes, strict=True))
         graph.add_edges_from(edges[: self._size])
         graph.graph["empty_pairs"] = edges[self._size :]
         return graph
 
-    def _labels(self, indices: Indices) -> list[Hashable]:
-        return [self.locations[k] for k in indices.tolist()]
-
-    def _arc_frame(self, **columns: ArrayLike) -> pd.DataFrame:
-        """The table of a result: a row for each arc, with the given columns."""
-        return self.to_frame().iloc[: self._size, :2].assign(**columns)
-
     def __repr__(self) -> str:
-        arcs = f"{self._size:,} arc{'s' * (self._size > 1)}"
-        return f"Network({len(self.locations):,} locations, {arcs})"
+        return f"Network({counted(len(self.locations), 'location')}, {counted(self._size, 'arc')})"
 
     def _repr_html_(self) -> str:
         return table_html(repr(self), self.to_frame())
+
+
+# The rest of adlib reaches into a network only through these functions. As methods they would be
+# public, and so kept for good.
+
+
+class Rows(NamedTuple):
+    """Every row of a network: the arcs, and then the pairs that have only a travel time."""
+
+    tail: Indices
+    head: Indices
+    demand: Floats
+    travel_time: Floats
+
+
+def all_rows(net: Network) -> Rows:
+    """The network's rows, those with no demand included."""
+    return Rows(net._tails, net._heads, net._demands, net._times)
+
+
+def further_columns(net: Network) -> Mapping[str, NDArray[Any]]:
+    """The columns beyond the usual four, by name. Each has an entry for each of ``all_rows``."""
+    return MappingProxyType(net._columns)
+
+
+def has_arc(net: Network, arc: Hashable) -> bool:
+    """Whether this is one of ``net.arcs``."""
+    return arc in net._arc_numbers
+
+
+def labels(net: Network, indices: Indices) -> list[Hashable]:
+    """The locations at these places in ``net.locations``."""
+    return [net.locations[k] for k in indices.tolist()]
+
+
+def arc_table(net: Network, **columns: ArrayLike) -> pd.DataFrame:
+    """The table of a result: a row for each arc, with its two ends and the given columns."""
+    ends = net.to_frame()[["origin", "destination"]]
+    return ends.head(len(net.demand)).assign(**columns)
+
+
+def from_indices(
+    locations: tuple[Hashable, ...],
+    *,
+    tail: Indices,
+    head: Indices,
+    demand: Floats,
+    travel_time: Floats,
+) -> Network:
+    """A network for a solver's own use. Nothing is checked, so an arc may occur many times."""
+    return Network(locations, tail, head, demand, travel_time, {}, {}, {})
+
+
+def _check_lengths(origin: list[Hashable], columns: Mapping[str, Any]) -> None:
+    for name, values in columns.items():
+        length = len(entries(values))
+        if length != len(origin):
+            raise ValueError(
+                f"{name} has {length} entries but origin has {len(origin)}. "
+                "Give one entry for each arc."
+            )
+
+
+def _positions_of(
+    locations: tuple[Hashable, ...], given: Mapping[Any, Sequence[float]] | None
+) -> dict[Hashable, tuple[float, float]]:
+    if not given:
+        return {}
+    for place in locations:
+        if place not in given:
+            raise ValueError(f"positions: {place!r} has none. Give each location an (x, y).")
+    return {place: (float(given[place][0]), float(given[place][1])) for place in locations}
+
+
+def _outlines_of(
+    locations: tuple[Hashable, ...], given: Mapping[Any, Iterable[ArrayLike]] | None
+) -> dict[Hashable, tuple[Floats, ...]]:
+    if not given:
+        return {}
+    return {
+        place: tuple(frozen(np.array(polygon, dtype=float)) for polygon in given[place])
+        for place in locations
+        if place in given
+    }
+
+
+def _edges_of(graph: nx.Graph) -> list[tuple[Hashable, Hashable, dict[str, Any]]]:
+    """A graph's directed edges, and then the pairs that ``to_networkx`` put aside."""
+    edges = list(graph.to_directed().edges(data=True))
+    for i, j, data in graph.graph.get("empty_pairs", ()):
+        if i in graph and j in graph and not graph.has_edge(i, j):
+            edges.append((i, j, data))
+    for i, j, data in edges:
+        for name in ("demand", "travel_time"):
+            if name not in data:
+                raise ValueError(f"graph: arc {(i, j)!r} has no {name!r}. Set that attribute.")
+    return edges

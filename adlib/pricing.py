@@ -1,4 +1,13 @@
-"""Optimal prices, by Newton's method on the dual function. Chapter 5 derives the method."""
+"""Optimal prices, by Newton's method on the dual function. Chapter 5 derives the method.
+
+Give each location a potential λ, and charge a ride from i to j the toll λᵢ - λⱼ. On an arc with
+the margin m and the travel time ξ, that leaves the net margin s = m - (λᵢ - λⱼ)/ξ. Of the arc's
+demand θ it is then best to serve the share max(s, 0)/2, and all the arcs together earn
+
+    g(λ) = Σ θξ max(s, 0)²/4.
+
+This is the dual function. Where it is least, the vehicles balance and the prices are optimal.
+"""
 
 from __future__ import annotations
 
@@ -6,51 +15,65 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from adlib._arguments import PerArc, margins
 from adlib._display import table_html
-from adlib.electrical import Circuit, centred, drop, outflow
+from adlib._docstrings import fill_docstring
+from adlib.certificate import ROUNDING, certify, sum_of_products
+from adlib.circuit import Circuit
+from adlib.electrical import centred, drop, outflow
 from adlib.errors import SolverError
-from adlib.network import Floats, Network, frozen
+from adlib.network import Floats, Mask, Network, arc_table, frozen
 
 if TYPE_CHECKING:
     import pandas as pd
 
-GAP_LIMIT = 1e-9
-"""The largest relative duality gap, and relative imbalance, of an answer that is returned."""
-
-_ROUNDING = 1e-12  # a net margin within this share of the largest margin counts as zero
+ARMIJO_SHARE = 1e-4
+"""A step is taken if g falls by at least this share of what its slope promises."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Prices:
-    """The optimum of the basic model. Per-arc arrays follow ``network.arcs``.
+    """The best price of every arc, and what comes of it. :func:`optimal_prices` returns one.
+
+    An array with an entry for each arc is in the order of ``network.arcs``.
 
     Attributes
     ----------
     network : Network
+        The city that was priced.
     price : array
-        The paper's p, for each time slot of a ride. Exactly 1 on a closed arc.
+        What a rider pays on each arc, for each time slot of the ride. It is exactly 1 on a
+        closed arc, which carries nobody.
     flow : array
-        The paper's q: vehicles that set out on each arc in a time slot.
+        The vehicles that set out on each arc in a time slot.
     multiplier : array
-        The paper's μ, which is positive only on closed arcs.
+        For each arc, the multiplier μ of the rule that its price is at most 1. It is positive
+        only on closed arcs.
     potential : array
-        The paper's λ, in the order of ``network.locations``, with mean 0 in each component.
-        If closed arcs split the circuit, it is one of many optimal choices.
-    arc_payoff, arc_surplus : array
-        The fleet's payoff and the riders' surplus on each arc, for a time slot.
-    payoff, consumer_surplus : float
-        Their totals.
+        What a vehicle is worth at each location, λ, in the order of ``network.locations``. The
+        mean is 0 in each component. If closed arcs split the circuit, it is one of many
+        optimal choices.
+    arc_payoff : array
+        The fleet's profit on each arc, for a time slot.
+    arc_surplus : array
+        What the riders of each arc would have been willing to pay, less what they do pay, for a
+        time slot.
+    payoff : float
+        The total of ``arc_payoff``.
+    consumer_surplus : float
+        The total of ``arc_surplus``.
     gap : float
-        The relative duality gap that certifies the answer.
+        The relative duality gap: no prices could earn more than this share above ``payoff``.
     steps : int
-        How many circuits were solved.
+        How many Newton steps were taken. Each solves one circuit.
+
+    References
+    ----------
+    Chapters 1 and 2 of the book.
 
     Examples
     --------
-    >>> import adlib
     >>> best = adlib.optimal_prices(adlib.examples.triangle())
     >>> best.to_frame()[["origin", "destination", "price", "flow"]]
        origin  destination  price  flow
@@ -73,13 +96,20 @@ class Prices:
     steps: int
 
     @property
-    def closed(self) -> NDArray[np.bool_]:
+    def closed(self) -> Mask:
         """Whether each arc is priced at 1 and carries nothing."""
         return self.flow == 0
 
     def to_frame(self) -> pd.DataFrame:
-        """A table with a row for each arc."""
-        return self.network._arc_frame(
+        """Tabulate the result.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each arc, with its price, flow, multiplier, payoff and consumer surplus.
+        """
+        return arc_table(
+            self.network,
             price=self.price,
             flow=self.flow,
             multiplier=self.multiplier,
@@ -95,28 +125,53 @@ class Prices:
         return table_html(repr(self), self.to_frame())
 
 
+@fill_docstring
 def optimal_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Prices:
-    """The prices that maximise the payoff and keep the vehicles balanced.
+    """Find the prices that earn a taxi fleet the most while its vehicles stay balanced.
 
-    Exact on any network: arcs may close, and the circuit may be in parts.
+    The fleet sets a price p on each arc, for each time slot of a ride, and the share 1 - p of
+    that arc's demand rides. Each slot of a ride earns the price and the ad revenue, less the
+    cost. Vehicles move only with riders, so as many rides must leave each location as arrive.
+
+    The answer is exact on any network. It may close an arc, by a price of 1.
 
     Parameters
     ----------
-    net : Network
-    cost : number, array in arc order, mapping from arcs, or column name
-        The paper's c, for each time slot of a ride. At least 0 and below 1.
-    ad_revenue : number, array in arc order, mapping from arcs, or column name
-        The paper's a, for each time slot of a ride. An arc left out earns nothing.
+    %(net)s
+    %(cost)s
+    %(ad_revenue)s
+
+    Returns
+    -------
+    Prices
+        The price and flow of each arc, the fleet's payoff, and the riders' surplus.
 
     Raises
     ------
     SolverError
-        If the duality gap or the imbalance cannot be brought below 1e-9.
+        If the answer cannot be proved optimal and balanced, to one part in a billion.
+
+    See Also
+    --------
+    optimal_plan : The same with empty vehicles, a limited fleet or another demand curve.
+    price_sensitivity : How these prices respond to an ad.
+
+    References
+    ----------
+    Chapter 1 of the book states the problem, and chapter 5 derives the method. The model is
+    that of %(paper)s.
 
     Examples
     --------
-    >>> net = Network.from_arcs([("A", "B", 3, 1), ("B", "A", 1, 1)])
-    >>> best = optimal_prices(net, cost=0.6, ad_revenue={("A", "B"): 0.4})
+    Three times as many people want to ride from A to B as back, so that way is more expensive.
+
+    >>> net = adlib.Network.from_arcs([("A", "B", 3, 1), ("B", "A", 1, 1)])
+    >>> adlib.optimal_prices(net, cost=0.6).price
+    array([0.9, 0.7])
+
+    An ad on the busy arc lowers both prices, since more vehicles must come back.
+
+    >>> best = adlib.optimal_prices(net, cost=0.6, ad_revenue={("A", "B"): 0.4})
     >>> best.price, round(best.payoff, 6)
     (array([0.85, 0.55]), 0.27)
     """
@@ -124,102 +179,142 @@ def optimal_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -
 
 
 def net_margin(net: Network, margin: Floats, potential: Floats) -> Floats:
-    """The book's s = m - (λᵢ - λⱼ)/ξ: an arc is open where it is positive."""
+    """Each arc's margin after its toll, s = m - (λᵢ - λⱼ)/ξ. An arc is open where s > 0."""
     return margin - drop(net, potential) / net.travel_time
 
 
 def dual_terms(net: Network, margin: Floats, potential: Floats) -> Floats:
     """Each arc's term of the dual function g. Their sum bounds the payoff, whatever λ is."""
-    return net.demand * net.travel_time / 4 * np.maximum(net_margin(net, margin, potential), 0) ** 2
+    s = net_margin(net, margin, potential)
+    return net.demand * net.travel_time / 4 * np.maximum(s, 0) ** 2
 
 
 def solve(net: Network, margin: Floats, start: Floats | None = None) -> Prices:
-    """Minimise g for margins that are already validated, from λ = ``start`` or from 0."""
-    conductance, weight = net.demand / net.travel_time, net.demand * net.travel_time
-    rounding = _ROUNDING * margin.max()
-    if start is None:
-        potential, slack = np.zeros(len(net.locations)), margin
-    else:
-        potential, slack = start, net_margin(net, margin, start)
+    """Minimise g by Newton's method, from λ = ``start`` or from 0. The margins are not checked.
 
-    circuit: Circuit | None = None
-    # A few steps are usual. But if most arcs close and demands are far apart, a step may wire
-    # in only one more location.
-    for steps in range(1, 200 + len(potential)):
-        # Arcs on the point of closing stay in the circuit, or rounding would flip them for ever.
-        wired = slack > -rounding
-        if circuit is None:
-            circuit = Circuit(net, conductance * wired)
-        else:
-            circuit.rewire(conductance * wired)
-        step = circuit.voltages(outflow(net, net.demand * slack * wired))
-        fall = drop(net, step) / net.travel_time
-        after = slack - fall
-        if ((after < -rounding) & wired).any() or ((after > rounding) > wired).any():
-            length = _step_length(weight, slack, fall)
-            potential, slack = potential + length * step, slack - length * fall
+    As long as the same arcs stay open, g is a quadratic whose Hessian is half the Laplacian of
+    those arcs. So a Newton step is one solve of their circuit.
+    """
+    conductance = net.demand / net.travel_time
+    weight = net.demand * net.travel_time
+    rounding = ROUNDING * margin.max()
+    circuit = Circuit(net)
+
+    potential = np.zeros(len(net.locations)) if start is None else start
+    s = net_margin(net, margin, potential)
+
+    for steps in range(1, step_limit(len(potential)) + 1):
+        # 1. Wire up the open arcs. One that is on the point of closing stays in the circuit, or
+        # rounding would move it in and out for ever.
+        wired = s > -rounding
+        circuit.rewire(np.where(wired, conductance, 0))
+
+        # 2. Find the change in λ that would balance the vehicles. A location loses its outflow,
+        # and twice that loss is the current to feed in there.
+        flow = np.where(wired, net.demand * s / 2, 0)
+        step = circuit.voltages(2 * outflow(net, flow))
+        fall = drop(net, step) / net.travel_time  # how far the whole step lowers each s
+
+        # 3. If an arc opens or closes on the way, this was the wrong circuit. Go as far as g
+        # falls well, and wire it again.
+        if opens_or_closes(wired, s - fall, rounding):
+            length = step_length(weight, s, fall)
+            potential = potential + length * step
+            s = s - length * fall
             continue
-        potential = potential + step
-        if circuit.part.any():
-            potential = centred(net, potential)
-        else:
-            potential -= potential.mean()  # one part, so no search for components is needed
-        slack = net_margin(net, margin, potential)
-        if answer := _certified(net, margin, potential, slack, steps):
+
+        # 4. Otherwise the whole step reaches the minimum. Should rounding have spoilt it, the
+        # certificate fails, and the next step refines it.
+        potential = _with_mean_zero(net, circuit, potential + step)
+        s = net_margin(net, margin, potential)
+        answer = _prices_if_optimal(net, margin, potential, s, steps)
+        if answer is not None:
             return answer
+
     raise SolverError(
         f"No prices could be certified in {steps} steps. Demands, times or ads probably "
         "span too many orders of magnitude; leave out the arcs with next to no demand."
     )
 
 
-def _sum(a: Floats, b: Floats, c: Floats) -> float:
-    """The sum of abc. A dot product would wake NumPy's threads, to fight with those of SciPy."""
-    return float(np.einsum("i,i,i", a, b, c))
+def step_limit(unknowns: int) -> int:
+    """How many Newton steps to try.
+
+    A few are usual. But if most arcs close and the demands are far apart, each step may wire in
+    only one more location.
+    """
+    return 199 + unknowns
 
 
-def _step_length(weight: Floats, slack: Floats, fall: Floats) -> float:
-    """Halve the step until g falls by a fair share of what its slope promises."""
-    before = np.maximum(slack, 0)
-    slope = -2 * _sum(weight, before, fall)
+def opens_or_closes(wired: Mask, s_after: Floats, rounding: Floats | float) -> bool:
+    """Whether a step that leads to the net margins ``s_after`` changes which arcs are open."""
+    closes = wired & (s_after < -rounding)
+    opens = ~wired & (s_after > rounding)
+    return bool(closes.any() or opens.any())
+
+
+def step_length(weight: Floats, s: Floats, fall: Floats) -> float:
+    """Halve a step until it meets Armijo's condition: g falls by a fair share of its slope.
+
+    The function that falls is Σ weight max(s, 0)², which is 4g.
+    """
+    before = np.maximum(s, 0)
+    slope = -2 * sum_of_products(weight, before, fall)
     length = 1.0
     while length > 1e-12:
-        after = np.maximum(slack - length * fall, 0)
-        # Differences are taken arc by arc, so that busy arcs do not drown quiet ones.
-        if _sum(weight, after - before, after + before) <= 1e-4 * length * slope:
+        after = np.maximum(s - length * fall, 0)
+        # This is after² - before², taken arc by arc so that busy arcs do not drown quiet ones.
+        change = sum_of_products(weight, after - before, after + before)
+        if change <= ARMIJO_SHARE * length * slope:
             return length
         length /= 2
     return 1.0  # the slope is lost in rounding, and the certificate will judge the outcome
 
 
-def _certified(
-    net: Network, margin: Floats, potential: Floats, slack: Floats, steps: int
+def best_shares(margin: Floats, s: Floats) -> Floats:
+    """The share of each arc's demand to serve, 1 - p. It is exactly 0 if s is only rounding."""
+    is_open = s > ROUNDING * margin.max()
+    return np.where(is_open, s / 2, 0)
+
+
+def _with_mean_zero(net: Network, circuit: Circuit, potential: Floats) -> Floats:
+    """Potentials with the same tolls, whose mean is 0 in each component of the network."""
+    if circuit.is_connected:  # then so is the network, which saves a search for its components
+        return potential - potential.mean()
+    return centred(net, potential)
+
+
+def _prices_if_optimal(
+    net: Network, margin: Floats, potential: Floats, s: Floats, steps: int
 ) -> Prices | None:
-    """The answer at this λ, if its flows balance and its payoff meets the dual bound."""
-    n, weight = len(potential), net.demand * net.travel_time
-    largest, positive = margin.max(), np.maximum(slack, 0)
-    share = positive * (slack > _ROUNDING * largest) / 2  # 1 - p
+    """The prices at this λ, if their flows balance and their payoff meets the bound g(λ)."""
+    weight = net.demand * net.travel_time
+    share = best_shares(margin, s)
     flow = net.demand * share
     arc_payoff = weight * share * (margin - share)
     payoff = float(arc_payoff.sum())
-    bound = _sum(weight, positive, positive) / 4
-    # With no cycle the payoff is 0, so the gap is measured against a floor.
-    gap = abs(bound - payoff) / max(bound, _ROUNDING * _sum(weight, margin, margin))
-    traffic = np.bincount(net.tail, net.demand, n) + np.bincount(net.head, net.demand, n)
-    balanced = (abs(outflow(net, flow)) <= GAP_LIMIT * largest * traffic).all()
-    if not (balanced and gap <= GAP_LIMIT):
+
+    positive_s = np.maximum(s, 0)
+    bound = sum_of_products(weight, positive_s, positive_s) / 4
+    certificate = certify(
+        net, margin, gap=bound - payoff, scale=bound, imbalance=outflow(net, flow)
+    )
+    if not certificate.holds:
         return None
+
     arc_surplus = weight * share**2 / 2
+    firmly_closed = s < -ROUNDING * margin.max()
+    multiplier = np.where(firmly_closed, -weight * s, 0)
     return Prices(
         network=net,
         price=frozen(1 - share),
         flow=frozen(flow),
-        multiplier=frozen(weight * np.where(slack < -_ROUNDING * largest, -slack, 0)),
+        multiplier=frozen(multiplier),
         potential=frozen(potential),
         arc_payoff=frozen(arc_payoff),
         arc_surplus=frozen(arc_surplus),
         payoff=payoff,
         consumer_surplus=float(arc_surplus.sum()),
-        gap=gap,
+        gap=certificate.gap,
         steps=steps,
     )

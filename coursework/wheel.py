@@ -1,18 +1,16 @@
 """adlib as one file, so that students need no access to the repository."""
 
 import re
-import tomllib
-from functools import cache
 from pathlib import Path
+
+import adlib
 
 ROOT = Path(__file__).parent.parent
 
 
-@cache
 def wheel_name() -> str:
     """The name of the file that :func:`build_wheel` writes."""
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    return f"{project['name'].replace('-', '_')}-{project['version']}-py3-none-any.whl"
+    return f"adlib_book-{adlib.__version__}-py3-none-any.whl"
 
 
 def build_wheel(out: Path) -> Path:

@@ -4,7 +4,7 @@ import pytest
 
 import adlib
 from adlib import Network, examples
-from adlib.electrical import Circuit
+from adlib.circuit import Circuit
 
 
 def unit_resistors(graph):
@@ -66,7 +66,7 @@ def test_a_randomly_wired_network_is_solved_without_a_factor(monkeypatch):
 
 
 def test_many_small_parts_are_not_mistaken_for_random_wiring(monkeypatch):
-    monkeypatch.setattr("adlib.electrical.cg", lambda *a, **k: pytest.fail("a factor is cheap"))
+    monkeypatch.setattr("adlib.circuit.sparse.cg", lambda *a, **k: pytest.fail("a factor is cheap"))
     net = Network.from_arcs([(2 * k, 2 * k + 1, 1, 1) for k in range(3_000)])
     volts = Circuit(net).voltages(np.tile([1.0, -1.0], 3_000))
     np.testing.assert_allclose(volts[net.tail] - volts[net.head], 1)

@@ -4,7 +4,7 @@ from cities import KNOWN, rough
 
 import adlib
 from adlib import Network, examples, reference
-from adlib.electrical import Circuit
+from adlib.circuit import Circuit
 
 
 def assert_kkt(net, cost, ads, best):
@@ -89,7 +89,7 @@ def test_potentials_have_mean_zero_in_each_component():
 
 
 def test_an_answer_that_cannot_be_certified_is_not_returned(monkeypatch):
-    monkeypatch.setattr("adlib.electrical.Circuit.voltages", lambda self, current: 0 * current)
+    monkeypatch.setattr("adlib.circuit.Circuit.voltages", lambda self, current: 0 * current)
     with pytest.raises(adlib.SolverError, match="certified"):
         adlib.optimal_prices(examples.triangle())
 
@@ -110,11 +110,11 @@ def test_the_reference_solver_raises_no_false_alarm_of_infeasibility():
 
 @pytest.mark.parametrize("widest", [0, 10_000])  # with a factor, and by conjugate gradients
 def test_a_rewired_circuit_against_a_pseudo_inverse(widest, monkeypatch):
-    monkeypatch.setattr("adlib.electrical._WIDEST_RING", 0)
-    monkeypatch.setattr("adlib.electrical._widest_ring", lambda graph: widest)
+    monkeypatch.setattr("adlib.circuit.sparse._WIDEST_RING", 0)
+    monkeypatch.setattr("adlib.circuit.sparse._widest_ring", lambda graph: widest)
     net, rng = examples.random_city(400, neighbours=3), np.random.default_rng(0)
     circuit, incidence = Circuit(net), np.eye(400)[net.tail] - np.eye(400)[net.head]
-    assert circuit._pattern.fills_in == (widest > 0)
+    assert circuit._laplacian._with_every_arc._fills_in == (widest > 0)
     for share in (0.9, 0.2, 0.7, 0.95):
         conductance = rng.uniform(0.1, 10, len(net.tail)) * (rng.random(len(net.tail)) < share)
         circuit.rewire(conductance)

@@ -7,62 +7,18 @@ of chapter 5, and takes the stocks as the next guess. When they stop changing, t
 resistors have no voltage across them, and the answer is exact.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
-from scipy.linalg import lapack
-from threadpoolctl import ThreadpoolController
 
-from adlib.electrical import _SINGULAR, Circuit, _Pattern, drop, outflow
-from adlib.errors import SolverError
-from adlib.network import Floats, Network
-from adlib.pricing import _step_length
+from adlib.circuit import Circuit
+from adlib.electrical import drop, outflow, traffic
+from adlib.network import Floats, Network, from_indices
+from adlib.pricing import opens_or_closes, step_length
 
 _ROUNDING = 1e-13  # of a voltage, as a share of the most that a ride can earn
 _FIRST, _GROWTH, _STIFFEST = 1.0, 10.0, 1e6  # a wait's conductance, over that of its location
 _ROUNDS = 60
-
-
-class _Band(_Pattern):
-    """The pattern of a day of dense periods, whose Laplacian LAPACK can factorise as a band.
-
-    In the order first, last, second, last but one, no period is more than two from a neighbour.
-    """
-
-    def __init__(self, net: Network, periods: int) -> None:
-        super().__init__(len(net.locations), net.tail, net.head)
-        t, n = np.arange(periods), self.size // periods
-        turn = np.minimum(2 * t, 2 * (periods - t) - 1)
-        self.fills_in, self._place = False, (n * turn[:, None] + np.arange(n)).ravel()
-        self._order, self._threads = np.argsort(self._place), ThreadpoolController()
-        first, second = self._place[self.entries[0]], self._place[self.entries[1]]
-        self._cells = abs(first - second), np.minimum(first, second)
-
-    def share_used(self, conductance: Floats) -> float:
-        return 1.0  # a band is no narrower for its closed arcs
-
-    def factor(self, upper: sparse.csc_matrix) -> Callable[[Floats], Floats]:
-        band = np.zeros((self._cells[0].max() + 1, self.size), order="F")
-        band[self._cells] = upper.data
-        with self._threads.limit(limits=1):  # its blocks are too small for threads to pay
-            factor, failed = lapack.dpbtrf(band, lower=True, overwrite_ab=True)
-        if failed:
-            raise SolverError(_SINGULAR)
-        return lambda b: lapack.dpbtrs(factor, b[self._order], lower=True)[0][self._place]
-
-
-class _BandCircuit(Circuit):
-    def __init__(self, net: Network, conductance: Floats, periods: int) -> None:
-        self._net, self._pattern = net, _Band(net, periods)
-        self.rewire(conductance)
-
-
-def _circuit(net: Network, conductance: Floats, periods: int) -> Circuit:
-    n = len(net.locations)
-    if n > 200 and n * n <= 50 * periods * len(conductance):
-        return _BandCircuit(net, conductance, periods)
-    return Circuit(net, conductance)
 
 
 def candidates(
@@ -77,10 +33,10 @@ def candidates(
     later = np.roll(node, -(n // periods))
     tail, head = np.r_[rides.tail, node], np.r_[rides.head, later]
     unused = np.ones(len(tail))  # the circuit needs only the ends of the arcs
-    net = Network(rides.locations, tail, head, unused, unused, {}, {}, {})
+    net = from_indices(rides.locations, tail=tail, head=head, demand=unused, travel_time=unused)
 
     conductance = np.r_[rides.demand / rides.travel_time, np.zeros(n)]
-    degree = np.bincount(tail, conductance, n) + np.bincount(head, conductance, n)
+    degree = traffic(net, conductance)
     usual = np.tile(degree.reshape(periods, -1).mean(axis=0), periods)
     usual[usual == 0] = usual.max()
     rounding = np.full(len(tail), _ROUNDING * earning.max())
@@ -101,14 +57,14 @@ def candidates(
             if (abs(current) <= noise).all():
                 break
             if circuit is None:
-                circuit = _circuit(net, wiring, periods)
+                circuit = Circuit(net, wiring, periods)
             else:
                 circuit.rewire(wiring)
             step, steps = circuit.voltages(current), steps + 1
             fall = drop(net, step)
             after = push - fall
-            whole = not (((after < -rounding) & wired).any() or ((after > rounding) > wired).any())
-            length = 1.0 if whole else _step_length(conductance, push, fall)
+            whole = not opens_or_closes(wired, after, rounding)
+            length = 1.0 if whole else step_length(conductance, push, fall)
             potential, push = potential + length * step, push - length * fall
             if whole:
                 break

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -12,11 +11,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from adlib._arguments import PerArc, _column, _is_series, margins, per_arc
+from adlib._arguments import Allowed, PerArc, margins, per_arc
 from adlib._display import table_html
-from adlib._rows import to_floats
-from adlib.errors import report
-from adlib.network import Floats, Indices, Network, frozen
+from adlib.errors import warn
+from adlib.network import Floats, Indices, Network, frozen, labels
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -194,37 +192,19 @@ def _whole(fleet: Any) -> int:
     return int(fleet)
 
 
+_PRICES = Allowed(
+    low=-np.inf,
+    high=1 + _ROUNDING,
+    advice="Give a finite number of at most 1. A price of 1 closes an arc, since it is the most "
+    "that any rider will pay for a time slot.",
+)
+
+
 def _prices(net: Network, price: Any) -> Floats:
     """A price for each arc, with exactly 1 where the arc is closed but for rounding."""
     if hasattr(price, "price") and hasattr(price, "payoff") and not hasattr(price, "iloc"):
         raise ValueError(f"price is {price!r}, a whole result. Give its .price.")
-    # A price may be negative, which per_arc refuses. So it arranges the entries' places instead,
-    # counting from 1 so that 0 can stand for an arc that is left out.
-    given: Any = _column(net, price, "price", None) if isinstance(price, str) else price
-    entries = list(given.values()) if isinstance(given, Mapping) else given
-    numbers = to_floats(entries)
-    places: Any = 1 + np.arange(numbers.size).reshape(numbers.shape)
-    if isinstance(given, Mapping):
-        places = dict(zip(given, places, strict=True))
-    elif _is_series(given):
-        places = type(given)(places, index=given.index)
-    elif isinstance(given, Set):
-        places = given
-    place = per_arc(net, places, "price", missing=0).astype(int) - 1
-    prices = np.append(numbers, np.nan)[place]
-
-    good = np.isfinite(prices) & (prices <= 1 + _ROUNDING)
-    if not good.all():
-        k = int(np.argmin(good))
-        entry = prices[k] if place[k] >= 0 else None
-        if place[k] >= 0 and isinstance(entries, list | tuple):
-            entry = entries[place[k]]
-        shown = "missing" if entry is None else repr(entry) if isinstance(entry, str) else entry
-        what = f"of arc {net.arcs[k]!r} is {shown}" if numbers.ndim else f"is {price!r}"
-        raise ValueError(
-            f"price {what}. Give a finite number of at most 1. A price of 1 closes an arc, since "
-            "it is the most that any rider will pay for a time slot."
-        )
+    prices = per_arc(net, price, "price", missing=None, allowed=_PRICES)
     with np.errstate(over="ignore"):
         rate = net.demand * (1 - prices)
         if not np.isfinite((rate * (2 - prices)) @ net.travel_time):
@@ -269,7 +249,7 @@ def _locations_in_use(net: Network, prices: Floats, rate: Floats) -> Indices:
     part = _parts(net, rate * ~faint) if faint.any() else part
     if len(links := np.flatnonzero(faint & (part[net.tail] != part[net.head]))):
         k = links[0]
-        report(
+        warn(
             f"price: the answer rests on arcs that are barely open, such as {net.arcs[k]!r}, with "
             f"a price of {prices[k]:.15g} and {rate[k]:.3g} riders a slot. The fleet may take very "
             "long to forget where it started. If such arcs are meant to be closed, price them at 1."
@@ -288,7 +268,7 @@ def _parts(net: Network, rate: Floats) -> Indices:
 
 
 def _names(net: Network, chosen: NDArray[np.bool_]) -> str:
-    names = [repr(place) for place in net._labels(np.flatnonzero(chosen))]
+    names = [repr(place) for place in labels(net, np.flatnonzero(chosen))]
     if len(names) > 4:
         names[3:] = [f"{len(names) - 3:,} others"]
     return (

@@ -13,10 +13,12 @@ from scipy.linalg import lapack
 
 from adlib._arguments import PerArc, costs, per_arc, require_network
 from adlib._display import table_html
-from adlib.electrical import Circuit, centred, outflow
-from adlib.errors import SolverError, report
-from adlib.network import Floats, Network, frozen
-from adlib.pricing import _ROUNDING, GAP_LIMIT, dual_terms
+from adlib.certificate import ROUNDING, certify
+from adlib.circuit import Circuit
+from adlib.electrical import centred, outflow
+from adlib.errors import SolverError, warn
+from adlib.network import Floats, Network, arc_table, frozen
+from adlib.pricing import dual_terms, opens_or_closes, step_limit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,7 +73,7 @@ class Equilibrium:
     def to_frame(self) -> pd.DataFrame:
         """A table with a row for each arc, and a column of flows for each fleet."""
         flows = {f"flow_{f}": flow for f, flow in enumerate(self.flow)}
-        return self.network._arc_frame(price=self.price, **flows)
+        return arc_table(self.network, price=self.price, **flows)
 
     def __repr__(self) -> str:
         payoffs = [f"{payoff:.6g}" for payoff in self.payoff[:5]] + ["..."] * (len(self.payoff) > 5)
@@ -109,12 +111,12 @@ def equilibrium(
     Equilibrium(payoff by fleet 0.554667, 0.346667)
     """
     margin = 1 + ads_by_fleet(net, ad_revenues) - costs(net, cost)
-    conductance, rounding = net.demand / net.travel_time, _ROUNDING * margin.max()
+    conductance, rounding = net.demand / net.travel_time, ROUNDING * margin.max()
     potential, slack = np.zeros((len(margin), len(net.locations))), margin
     lead = _lead(slack)
     newton_step = _direct_step if potential.size <= _DIRECT_LIMIT else _iterated_step
     circuits: list[Circuit] = []
-    for steps in range(1, 200 + potential.size):
+    for steps in range(1, step_limit(potential.size) + 1):
         # Arcs on the point of closing stay in the circuit, or rounding would flip them for ever.
         wired = lead > -rounding
         for circuit, own in zip(circuits, wired, strict=False):
@@ -123,7 +125,7 @@ def equilibrium(
         step = newton_step(net, circuits, wired, _outflows(net, lead * wired))
         fall = _falls(net, step)
         after = _lead(slack - fall)
-        if ((after < -rounding) & wired).any() or ((after > rounding) > wired).any():
+        if opens_or_closes(wired, after, rounding):
             length, lead = _line_search(net, slack, fall, lead, after)
             potential, slack = potential + length * step, slack - length * fall
             continue
@@ -163,7 +165,7 @@ def ads_by_fleet(net: Network, ad_revenues: Any) -> Floats:
         )
         if arcs > 2:
             raise ValueError(doubt)
-        report(f"{doubt} They were read as two fleets.")
+        warn(f"{doubt} They were read as two fleets.")
     return np.array([per_arc(net, a, f"ad_revenues[{f}]") for f, a in enumerate(ad_revenues)])
 
 
@@ -204,7 +206,7 @@ def _direct_step(
     blocks = -(blocks + blocks.swapaxes(2, 3))
     blocks[:, :, range(n), range(n)] = -blocks.sum(axis=3)
     hessian, current = blocks.swapaxes(1, 2).reshape(excess.size, -1), excess.flatten()
-    grounds = np.concatenate([f * n + circuit._grounds for f, circuit in enumerate(circuits)])
+    grounds = np.concatenate([f * n + circuit.grounds for f, circuit in enumerate(circuits)])
     hessian[grounds] = hessian[:, grounds] = current[grounds] = 0
     hessian[grounds, grounds] = 1
     _, step, failed = lapack.dposv(hessian.T, current, lower=True, overwrite_a=True)
@@ -256,14 +258,13 @@ def _certified(
     net: Network, margin: Floats, potential: Floats, share: Floats, steps: int
 ) -> Equilibrium | None:
     """The answer, if every fleet balances and none could gain by deviating."""
-    n, weight, total = len(net.locations), net.demand * net.travel_time, share.sum(axis=0)
+    weight, total = net.demand * net.travel_time, share.sum(axis=0)
     payoff = (weight * share * (margin - total)).sum(axis=1)
-    # With no cycle the payoffs are 0, so the gap is measured against a floor.
-    scale = max(payoff.sum(), _ROUNDING * (weight * margin**2).sum())
-    gap = float(abs(gain_bounds(net, margin, share, potential)).max() / scale)
-    traffic = np.bincount(net.tail, net.demand, n) + np.bincount(net.head, net.demand, n)
-    balanced = (abs(_outflows(net, share)) <= GAP_LIMIT * margin.max() * traffic).all()
-    if not (balanced and gap <= GAP_LIMIT):
+    largest_gain = abs(gain_bounds(net, margin, share, potential)).max()
+    certificate = certify(
+        net, margin, gap=largest_gain, scale=payoff.sum(), imbalance=_outflows(net, share)
+    )
+    if not certificate.holds:
         return None
     return Equilibrium(
         network=net,
@@ -272,6 +273,6 @@ def _certified(
         potential=frozen(potential),
         payoff=frozen(payoff),
         consumer_surplus=float((weight * total**2).sum() / 2),
-        gap=gap,
+        gap=certificate.gap,
         steps=steps,
     )

@@ -12,10 +12,11 @@ import numpy as np
 from adlib._display import table_html
 from adlib._periods import Day, Hours, PerPeriod, read_day
 from adlib.beyond._waiting import candidates
-from adlib.electrical import centred, outflow
+from adlib.certificate import ROUNDING, certify, sum_of_products
+from adlib.electrical import centred, outflow, traffic
 from adlib.errors import SolverError
-from adlib.network import Floats, Network, frozen
-from adlib.pricing import _ROUNDING, GAP_LIMIT, _sum, net_margin, solve
+from adlib.network import Floats, Network, arc_table, from_indices, frozen
+from adlib.pricing import best_shares, net_margin, solve
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,7 +78,7 @@ class DailyPrices:
         import pandas as pd
 
         tables = {
-            t: net._arc_frame(price=self.price[t], flow=self.flow[t])
+            t: arc_table(net, price=self.price[t], flow=self.flow[t])
             for t, net in enumerate(self.hours)
             if net is not None
         }
@@ -144,15 +145,22 @@ def daily_prices(
 
 def in_parallel(day: Day) -> Network:
     """Every ride of the day on one set of locations, where an arc may occur many times."""
-    return Network(day.locations, day.tail, day.head, day.demand, day.travel_time, {}, {}, {})
+    return from_indices(
+        day.locations, tail=day.tail, head=day.head, demand=day.demand, travel_time=day.travel_time
+    )
 
 
 def in_layers(day: Day) -> Network:
     """Every ride of the day, with location i of period t as the node tN + i."""
     n = len(day.locations)
     nodes, first = tuple(range(n * len(day.hours))), n * day.period
-    ends = first + day.tail, first + day.head
-    return Network(nodes, *ends, day.demand, day.travel_time, {}, {}, {})
+    return from_indices(
+        nodes,
+        tail=first + day.tail,
+        head=first + day.head,
+        demand=day.demand,
+        travel_time=day.travel_time,
+    )
 
 
 def _apart(day: Day, margin: Floats) -> DailyPrices:
@@ -181,9 +189,9 @@ def _apart(day: Day, margin: Floats) -> DailyPrices:
 
 def _together(day: Day, rides: Network, margin: Floats) -> Iterator[tuple[Floats, Floats, int]]:
     best, periods = solve(in_parallel(day), margin), len(day.hours)
-    gained, traffic = -outflow(rides, best.flow).reshape(periods, -1), _traffic(rides, periods)
+    gained, busy = -outflow(rides, best.flow).reshape(periods, -1), _traffic(rides, periods)
     # What rounding leaves over at the end of the day is put down to the busiest period.
-    gained[traffic.argmax(axis=0), range(len(day.locations))] -= gained.sum(axis=0)
+    gained[busy.argmax(axis=0), range(len(day.locations))] -= gained.sum(axis=0)
     stock = gained.cumsum(axis=0)
     yield np.tile(best.potential, (periods, 1)), stock - stock.min(axis=0), best.steps
 
@@ -201,28 +209,35 @@ def _linked(day: Day, rides: Network, margin: Floats) -> Iterator[tuple[Floats, 
 
 def _traffic(rides: Network, periods: int) -> Floats:
     """The demand into and out of each location, in a row for each period."""
-    n = len(rides.locations)
-    both = np.bincount(rides.tail, rides.demand, n) + np.bincount(rides.head, rides.demand, n)
-    return both.reshape(periods, -1)
+    return traffic(rides, rides.demand).reshape(periods, -1)
 
 
 def _certified(
     day: Day, rides: Network, margin: Floats, potential: Floats, stock: Floats, steps: int
 ) -> DailyPrices | None:
     """The answer at a feasible λ, if its flows balance with the stocks and meet the dual bound."""
-    weight, largest = day.demand * day.travel_time, margin.max()
-    positive = np.maximum(net_margin(rides, margin, potential.ravel()), 0)
-    share = positive * (positive > _ROUNDING * largest) / 2
-    flow, traffic = day.demand * share, largest * _traffic(rides, len(day.hours))
-    rounding = _ROUNDING * traffic.sum(axis=0)
-    stock = stock * (stock > rounding)
+    periods = len(day.hours)
+    weight = day.demand * day.travel_time
+    s = net_margin(rides, margin, potential.ravel())
+    share = best_shares(margin, s)
+    flow = day.demand * share
+    rounding = ROUNDING * margin.max() * _traffic(rides, periods).sum(axis=0)
+    stock = np.where(stock > rounding, stock, 0)
 
     parking = day.parking_cost * stock.sum() if stock.any() else 0.0
-    payoff = float(_sum(weight, share, margin - share) - parking)
-    bound = _sum(weight, positive, positive) / 4
-    gap = abs(bound - payoff) / max(bound, _ROUNDING * _sum(weight, margin, margin))
+    payoff = float(sum_of_products(weight, share, margin - share) - parking)
+    positive_s = np.maximum(s, 0)
+    bound = sum_of_products(weight, positive_s, positive_s) / 4
     lost = outflow(rides, flow).reshape(stock.shape) + stock - np.roll(stock, 1, axis=0)
-    if not ((abs(lost) <= GAP_LIMIT * traffic + 2 * rounding).all() and gap <= GAP_LIMIT):
+    certificate = certify(
+        rides,
+        margin,
+        gap=bound - payoff,
+        scale=bound,
+        imbalance=lost.ravel(),
+        leeway=np.tile(2 * rounding, periods),
+    )
+    if not certificate.holds:
         return None
     return DailyPrices(
         hours=day.hours,
@@ -233,7 +248,7 @@ def _certified(
         potential=frozen(potential),
         parked=frozen(stock),
         payoff=payoff,
-        consumer_surplus=_sum(weight, share, share) / 2,
-        gap=gap,
+        consumer_surplus=sum_of_products(weight, share, share) / 2,
+        gap=certificate.gap,
         steps=steps,
     )

@@ -60,7 +60,7 @@ def equal_availability(net: Network, price: PerArc, fleet: int) -> Check:
     rate = net.demand * (1 - found.price)
     used = np.unique(net.tail[rate > 0])
     level = _common_availability(len(used), float(rate @ net.travel_time), int(fleet))
-    labels = [f"at {place}" for place in net._labels(used)]
+    labels = [f"at {net.locations[k]}" for k in used]
     sides = np.full(len(used), level), found.availability[used]
     return Check("Availability", labels, *sides, _unbalanced(net, rate))
 

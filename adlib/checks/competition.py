@@ -13,11 +13,12 @@ from adlib import formulas, reference
 from adlib._arguments import PerArc, costs
 from adlib._rows import to_floats
 from adlib.beyond.competition import ads_by_fleet, equilibrium, gain_bounds
+from adlib.certificate import GAP_LIMIT
 from adlib.checks.prices import payoff_scale
 from adlib.checks.verdict import TOLERANCE, Check, arc_names, unless
 from adlib.electrical import outflow
 from adlib.network import Floats, Network
-from adlib.pricing import GAP_LIMIT, optimal_prices
+from adlib.pricing import optimal_prices
 
 
 def best_replies(

@@ -10,7 +10,7 @@ from adlib._periods import Day, Hours, PerPeriod, read_day
 from adlib._rows import to_floats
 from adlib.beyond.day import daily_prices, in_layers, in_parallel
 from adlib.checks.verdict import TOLERANCE, Check, arc_names, total, unless
-from adlib.electrical import Circuit
+from adlib.circuit import Circuit
 from adlib.network import Floats
 from adlib.pricing import dual_terms
 from adlib.reference.day import daily_prices as reference_day

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 from adlib import formulas, reference
 from adlib._arguments import PerArc, margins
 from adlib.checks.verdict import TOLERANCE, Check, arc_names, positive_multipliers, total, unless
-from adlib.electrical import Circuit, components, drop
+from adlib.circuit import Circuit
+from adlib.electrical import components, drop
 from adlib.network import Network
 from adlib.pricing import dual_terms, optimal_prices
 

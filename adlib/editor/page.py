@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from adlib import datasets, examples
-from adlib.network import Floats, Network
+from adlib.network import Floats, Network, all_rows
 from adlib.plots.layout import by_travel_time, in_a_circle
 from adlib.plots.markup import CARD, element, html, stylesheet
 
@@ -65,9 +65,9 @@ def packed(net: Network, cost: float = 0.6, ads: Floats | None = None) -> dict[s
         points = np.array([net.positions[place] for place in net.locations])
     else:
         points = (in_a_circle(net) if len(net.locations) <= 8 else by_travel_time(net)).round(4)
-    revenue = np.zeros(len(net._tails))
+    revenue = np.zeros(len(all_rows(net).tail))
     revenue[: len(net.demand)] = 0 if ads is None else ads
-    columns = (net._tails, net._heads, net._demands, net._times, revenue)
+    columns = (*all_rows(net), revenue)
     return {
         "cost": cost,
         "bid": 0.4,

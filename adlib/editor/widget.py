@@ -12,7 +12,7 @@ from adlib import examples, plots
 from adlib._arguments import PerArc, costs, per_arc, require_network
 from adlib.checks.survey import survey
 from adlib.editor import page
-from adlib.network import Floats, Network, frozen
+from adlib.network import Floats, Network, frozen, further_columns
 from adlib.plots.output import medium
 from adlib.pricing import optimal_prices
 
@@ -169,5 +169,5 @@ def workbench(
     if not isinstance(cost, Real):
         raise ValueError("cost: the workbench has one cost for all the arcs. Give a number.")
     if ad_revenue is None:
-        ad_revenue = "ad_revenue" if "ad_revenue" in net._columns else 0.0
+        ad_revenue = "ad_revenue" if "ad_revenue" in further_columns(net) else 0.0
     return Workbench(net, float(costs(net, cost)[0]), per_arc(net, ad_revenue, "ad_revenue"))

@@ -28,7 +28,7 @@ def names() -> list[str]:
     True
     """
     for topic in _TOPICS:
-        import_module(f"adlib.explorers.{topic}")
+        import_module(f"adlib.explorers.book.{topic}")
     return list(CATALOGUE)
 
 

@@ -17,7 +17,7 @@ from adlib.curves import DemandCurve, Uniform
 from adlib.errors import SolverError
 from adlib.extended.problem import Answers, Problem
 from adlib.extended.solver import Solver
-from adlib.network import Floats, Network, frozen
+from adlib.network import Floats, Network, frozen, labels
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -116,8 +116,8 @@ class Plan:
         tail, head = np.r_[net.tail, starts], np.r_[net.head, ends]
         return pd.DataFrame(
             {
-                "origin": net._labels(tail),
-                "destination": net._labels(head),
+                "origin": labels(net, tail),
+                "destination": labels(net, head),
                 "price": np.r_[self.price, np.full(len(starts), np.nan)],
                 "flow": np.r_[self.flow, np.zeros(len(starts))],
                 "empty_flow": self.empty_flow[tail, head],

@@ -7,10 +7,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from adlib._arguments import PerArc, costs
+from adlib._arguments import PerArc, costs, require_dense
 from adlib.curves import DemandCurve, Uniform, require_concave
-from adlib.electrical import require_dense
-from adlib.network import Floats, Indices, Network
+from adlib.network import Floats, Indices, Network, all_rows
 
 
 class Answers(NamedTuple):
@@ -136,8 +135,9 @@ def _empty_moves(
     n = len(net.locations)
     time = np.zeros((n, n))
     if ratio < np.inf:
-        time[net._heads, net._tails] = net._times
-        time[net._tails, net._heads] = net._times  # a pair's own time overrules its reverse's
+        rows = all_rows(net)
+        time[rows.head, rows.tail] = rows.travel_time
+        time[rows.tail, rows.head] = rows.travel_time  # its own time overrules its reverse's
     cost = np.full((n, n), np.average(arc_cost, weights=net.demand * net.travel_time))
     cost[net.head, net.tail] = arc_cost
     cost[net.tail, net.head] = arc_cost

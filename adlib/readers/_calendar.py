@@ -9,7 +9,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from adlib.errors import report
+from adlib.errors import warn
 from adlib.network import Floats
 from adlib.readers import _times
 from adlib.readers._formats import Unusable
@@ -80,19 +80,19 @@ def doubt_the_start(source: Source, roles: dict[str, int], timezone: str | None)
         and not _times.mostly(_times.EPOCH, sample)
     ):
         fix = {"start_date": name, "start_time": source.names[clocks[0]]}
-        report(f"{source.name}: {name!r} has no time of day. To add one, give columns={fix}.")
+        warn(f"{source.name}: {name!r} has no time of day. To add one, give columns={fix}.")
     if "start_date" in roles and _times.date_column(source, roles, "start") is None:
         days = [
             {cell[:10] for cell in source.column(roles[r])} for r in ("start_time", "start_date")
         ]
         if len(days[0]) == 1 and not days[0] & days[1] and _times.mostly(_ISO, [*days[1]]):
-            report(
+            warn(
                 f"{source.name}: the dates in {name!r} were used, though its date column has "
                 "others. If those are right, leave only the time of day in the first."
             )
     zones = {found[1] for cell in sample if (found := re.search(_times.ZONE_NAME, cell))}
     if timezone and (foreign := zones - _times.zone_names(timezone, sample).keys() - {timezone}):
-        report(
+        warn(
             f"{source.name}: {min(foreign)} is not a name of {timezone}, so those times were read "
             "as written. To convert them, put an offset such as -07:00 in its place."
         )
@@ -123,9 +123,7 @@ def day_comes_first(
         verdict = given if order is None or order.dayfirst is None else order.dayfirst
         if given is not None and verdict != given:
             first = "day" if verdict else "month"
-            report(
-                f"dayfirst is {given}, but {source.name} shows the {first} first, and is read so."
-            )
+            warn(f"dayfirst is {given}, but {source.name} shows the {first} first, and is read so.")
         if order and verdict is None:
             alike = [k for k, other in shown.items() if other.names == source.names]
             if order.doubtful and not len(alike) == len(shown) == 1:
@@ -169,7 +167,7 @@ def _order(
                 example = min(row[4] for row in found)
                 _doubt_the_year(source, roles[f"{side}_time"], a[turns], year[turns], example)
         if days and max(days) <= 12 and early + late:
-            report(
+            warn(
                 f"{source.name} writes its dates in two ways, as when a spreadsheet converts those "
                 "that it can and swaps their day and month. Read the file as it was published."
             )
@@ -198,7 +196,7 @@ def _doubt_the_year(source: Source, k: int, first: Any, last: Any, example: str)
     if len(set(first)) < len(set(last)):
         raise ValueError(doubt)
     if len(set(first)) == len(set(last)) and first.max() > 12:
-        report(f"{doubt} For now the year is taken to be last.")
+        warn(f"{doubt} For now the year is taken to be last.")
 
 
 def elapsed(start: Floats, end: Floats, timezone: str) -> Floats:

@@ -5,7 +5,7 @@ import re
 
 import charset_normalizer
 
-from adlib.errors import report
+from adlib.errors import warn
 from adlib.readers import _text
 from adlib.readers._files import File
 from adlib.readers._formats import Unusable
@@ -62,7 +62,7 @@ def encoding_of(data: bytes, name: str, given: str | None = None) -> str:
     if guess is None:
         raise Unusable(f"{name} is not a format that adlib reads. Save it as CSV in UTF-8.")
     word = next(w for w in re.split(r"[,;\t\n]", lines.decode(guess, "replace")) if not w.isascii())
-    report(
+    warn(
         f"{name} is not UTF-8 and does not say what it is. It was read as {guess}, which gives "
         f"{word.strip()!r}. If that is misspelt, name the code page, as in encoding='cp1250'."
     )

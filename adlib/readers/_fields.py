@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import duckdb
 
-from adlib.errors import report
+from adlib.errors import warn
 from adlib.readers import _calendar, _columns, _text, _times
 from adlib.readers._columns import DIDI, DURATIONS, POINTS, ZONES
 from adlib.readers._formats import Unusable
@@ -52,7 +52,7 @@ def _doubt_the_axes(source: Source, roles: dict[str, int]) -> None:
         message = f"{found}: latitude and longitude look swapped. Give columns={fix}."
         if abs(latitude) > 90:
             raise Unusable(message)
-        report(message)
+        warn(message)
 
 
 def in_common(layouts: list[Layout], given: Mapping[str, Any]) -> list[Layout]:
@@ -191,7 +191,7 @@ def _unit(
         fix = (
             {fits: name} if fits and ":" not in source.column(roles[role])[0] else {"end_time": end}
         )
-        report(
+        warn(
             f"{source.name}: {name!r} was used for the duration, but the start and end times "
             f"suggest columns={fix}."
         )

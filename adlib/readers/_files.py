@@ -22,7 +22,7 @@ from xml.etree.ElementTree import ParseError
 
 import duckdb
 
-from adlib.errors import report
+from adlib.errors import warn
 from adlib.readers._formats import Unusable, refuse_foreign
 
 DEEPEST = 8  # archives within one another
@@ -102,7 +102,7 @@ class Walk:
         if not used:
             raise ValueError(reasons or "There is no data in these files. Give a table.")
         if reasons:
-            report(f"Left out of the network: {reasons}")
+            warn(f"Left out of the network: {reasons}")
 
     def new_file(self, mode: str) -> Any:
         text: dict[str, Any] = {"encoding": "utf-8", "newline": ""} if mode == "w" else {}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
-from adlib.errors import report
+from adlib.errors import warn
 from adlib.readers import _encodings, _files, _formats, _matrices, _sheets, _sources, _text
 
 MOST_ROWS = 5_000_000
@@ -88,7 +88,7 @@ def _sheet_rows(file: _files.File, argument: str, sheet: str | None, score: Scor
                 f"{file.name} has tables on the sheets {sheet!r} and {others[0]!r}. {fix}"
             )
         if others:
-            report(f"Left out of the network, from {file.name}: the sheets {others}. {fix}")
+            warn(f"Left out of the network, from {file.name}: the sheets {others}. {fix}")
     if sheet not in fields:
         raise ValueError(f"sheet is {sheet!r}. Give one of {', '.join(map(repr, fields))}.")
     [rows] = (list(rows) for title, rows in _sheets.sheets(file) if title == sheet)

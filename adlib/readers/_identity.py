@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
-from adlib.errors import report
+from adlib.errors import warn
 from adlib.network import Floats
 from adlib.readers import _text
 
@@ -221,16 +221,16 @@ class Places:
 
     def _report(self, labels: list[_Label], files: Sequence[str]) -> None:
         for heading, cases in self.notes.items():
-            report(heading.format(_text.some(cases)))
+            warn(heading.format(_text.some(cases)))
         if odd := next((x.text for x in labels if re.search(r"\\x[89a-f]", x.text)), None):
-            report(f"source: a character of {odd} is not UTF-8, as the rest is. Type it again.")
+            warn(f"source: a character of {odd} is not UTF-8, as the rest is. Type it again.")
         if not self.checked and (codes := list(_codes_for_unknown([x.text for x in labels]))):
-            report(
+            warn(
                 f"The ids {codes} look like codes for an unknown place, but were read as places. "
                 f"Give missing={codes} to leave them out, or missing=[] if they are real."
             )
         if "NA" in self.absent and sum(bool(re.fullmatch("[A-Z]{2}", x.text)) for x in labels) > 1:
-            report("NA was read as a missing id, among ids like it. If it is a place, rename it.")
+            warn("NA was read as a missing id, among ids like it. If it is a place, rename it.")
         joined = DisjointSet(sorted({file for x in labels for file in x.files}))
         for place in self.one.subsets():
             for pair in pairwise({file for x in place for file in x.files}):
@@ -244,7 +244,7 @@ class Places:
             if self.located:
                 self.for_later.append(message + _BY_POINT)
             else:
-                report(message + _BY_NAME)
+                warn(message + _BY_NAME)
 
 
 _MERGED = "Different ids were read as one place: {}. If they are two, read the files separately."

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from adlib.errors import report
+from adlib.errors import warn
 from adlib.readers import _columns, _sources, _text
 
 
@@ -141,15 +141,15 @@ def without_totals(
         totals += [f"the {axis} {x!r}" for x, is_total in zip(own, total, strict=True) if is_total]
         kept.append([k for k, is_total in enumerate(total) if not is_total])
     if all(sums) and not totals:
-        report(
+        warn(
             f"{name}: the row and the column {keys[0][-1]!r} are the sums of the others, but were "
             "read as a place. If they are totals, name them Total."
         )
     if totals:
-        report(f"Left out of the network, as totals in {name}: {' and '.join(totals)}.")
+        warn(f"Left out of the network, as totals in {name}: {' and '.join(totals)}.")
     sides = [{own[k] for k in used} - {""} for own, used in zip(keys, kept, strict=True)]
     if lone := sorted(sides[0] ^ sides[1]):
-        report(
+        warn(
             f"{name}: some labels head a row or a column, but not both: "
             f"{_text.some(map(repr, lone), 6)}. If they are misspelt, spell them alike."
         )

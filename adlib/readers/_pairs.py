@@ -7,7 +7,7 @@ from itertools import compress, count
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from adlib.errors import report
+from adlib.errors import warn
 from adlib.readers import _columns, _grids, _matrices, _text
 from adlib.readers._columns import ZONES
 
@@ -66,7 +66,7 @@ def read_pairs(
     if "travel_time" in at.keys() - given.keys() and {"total", "sum"} & {
         *_text.words(time := names[at["travel_time"]])
     }:
-        report(
+        warn(
             f"{grid.name}: {time!r} was read as the time of one trip. If so, give "
             f"columns={{'travel_time': {time!r}}}. If it is summed over trips, divide it first."
         )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from adlib.errors import report
+from adlib.errors import warn
 from adlib.network import Floats, Network
 from adlib.readers._columns import ZONES
 
@@ -126,7 +126,7 @@ def report_strays(plane: Projection, centres: Floats, ends: NDArray[Any]) -> Non
         for k in np.flatnonzero(few & (np.hypot(*centres.T) > 2 * plane.radius))
     ]
     if strays:
-        report(
+        warn(
             f"A few far-off points have a cluster of their own: {'; '.join(strays)}. "
             "If they are strays, leave them out with filter(bbox=...)."
         )
@@ -137,7 +137,7 @@ def report_midnights(blocks: Iterable[Block]) -> None:
     counts = [(np.count_nonzero(b["start"] % DAY == 0), len(b["start"])) for b in blocks]
     midnights, total = np.array(counts).sum(axis=0)
     if midnights > max(total / 10, 5):
-        report(
+        warn(
             f"{midnights:,} of the {total:,} trips that were read start on the stroke of midnight, "
             "and so count in the first period. If their records hold dates alone, leave them out."
         )
@@ -182,7 +182,7 @@ def arcs(pairs: pd.DataFrame, count: int, size: int, most: int | None) -> pd.Dat
     if alone := len(set(inside) - {*pairs.origin, *pairs.destination}):
         account += f", and {alone:,} of the locations have no other trips"
     if account:
-        report(f"Left out of the network, of {count:,} trips: {account}.")
+        warn(f"Left out of the network, of {count:,} trips: {account}.")
     return pairs
 
 

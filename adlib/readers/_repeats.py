@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from adlib.errors import report
+from adlib.errors import warn
 from adlib.readers._columns import POINTS, ZONES
 from adlib.readers._places import Block
 from adlib.readers._text import some
@@ -52,12 +52,12 @@ def repeated(
             if share >= least:
                 judged.add((a, b))
     if dropped:
-        report(
+        warn(
             f"Left out of the network, as repeats: {some(dropped, 20)}. If they are different "
             "trips, name the column that tells them apart as 'trip_id' in columns=."
         )
     if doubts:
-        report(
+        warn(
             f"Going by their times and places, {some(doubts, 20)}. That may be chance, so all were "
             "kept. If a file repeats another, leave it out, or name a 'trip_id' in columns=."
         )

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from adlib._rows import is_missing
-from adlib.errors import report
+from adlib.errors import warn
 
 HEADER_WITHIN = 50  # rows
 MOST_BYTES = 500_000_000  # of a file that is read whole
@@ -173,14 +173,12 @@ def report_odd_labels(name: str, labels: Iterable[Any]) -> None:
     """Warn of a label that sounds like no place, and of two that differ only as typists do."""
     labels = [text for text in dict.fromkeys(labels) if isinstance(text, str)]
     if odd := [text for text in labels if TOTAL.fullmatch(text) or text == "(blank)"]:
-        report(
-            f"{name}: {odd[0]!r} was read as a place. If it is none, remove its rows and columns."
-        )
+        warn(f"{name}: {odd[0]!r} was read as a place. If it is none, remove its rows and columns.")
     seen: dict[str, str] = {}
     for text in labels:
         plain = re.sub(r"^(\d+)(?:\.0+|(\.\d*[1-9])0+)$", r"\1\2", text)
         if (other := seen.setdefault(" ".join(plain.casefold().split()), text)) != text:
-            report(
+            warn(
                 f"{name}: {other!r} and {text!r} were read as two places. "
                 "If they are one, spell them alike."
             )

@@ -14,7 +14,7 @@ import duckdb
 import pandas as pd
 from tqdm import tqdm
 
-from adlib.errors import report
+from adlib.errors import warn
 from adlib.readers import _calendar, _columns, _csv, _sheets, _sources, _text, _times
 from adlib.readers._blocks import REPEATED, UNDATED, Reader as _Reader
 from adlib.readers._columns import ROLES
@@ -189,7 +189,7 @@ def _account(walk: Walk, reader: _Reader, layouts: list[Layout], count: int) -> 
         if any(_times.mostly(_times.CLOCK, table.column(k)) for k in range(len(table.names))):
             message += " Dates that stand apart from their times are 'start_date' and 'end_date'."
         if kept:
-            report(message)
+            warn(message)
         else:
             walk.skipped[table.name] = message
     walk.close(used=count > 0)

@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from adlib.errors import report
+from adlib.errors import warn
 from adlib.network import Network
 from adlib.readers import _text
 from adlib.readers._pairs import FIELDS, Pairs, read_pairs
@@ -120,7 +120,7 @@ def _with_times(pairs: Pairs, times: Pairs) -> Pairs:
                 k, f"{times.name} has no such pair. Add it there, with its labels spelt alike"
             )
     if outside := sorted({place for pair in rows for place in pair} - {*places, ""}):
-        report(
+        warn(
             f"Left out of the network: {times.name} has times for places that {pairs.name} lacks "
             f"({_text.some(map(repr, outside))})."
         )
@@ -166,7 +166,7 @@ def _arc_rows(pairs: Pairs, may_repeat: bool) -> tuple[list[int], dict[int, list
             raise pairs.fault(k, problem)
     if loops:
         shown = (f"{pairs.fields['origin'][k]!r} in row {pairs.numbers[k]}" for k in loops)
-        report(
+        warn(
             f"Left out of the network, from {pairs.name}: {len(loops):,} of "
             f"{len(set(pairs.numbers)):,} rows lead from a place to itself ({_text.some(shown)})."
         )
@@ -185,7 +185,7 @@ def _add_up(pairs: Pairs, repeated: dict[int, list[int]]) -> None:
     for name, cells in list(pairs.further.items()):
         if any(cells[k] != cells[first] for first, rows in repeated.items() for k in rows):
             del pairs.further[name]
-            report(
+            warn(
                 f"Left out of the network, from {pairs.name}: the column {name!r}, which differs "
                 "between the rows of a repeated pair. To keep it, give those rows one value."
             )

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from adlib.errors import report
+from adlib.errors import warn
 from adlib.network import Floats, Network
 from adlib.readers import _encodings, _files, _text
 
@@ -62,7 +62,7 @@ def read_tntp(network: str | PathLike[str], trips: str | PathLike[str]) -> Netwo
     if not arcs.any():
         raise ValueError(f"No arc is left, {account} Give the links their free-flow times.")
     if left:
-        report(f"Left out of the network, {account}")
+        warn(f"Left out of the network, {account}")
     kept = timed & ~loops & np.isin(pairs, pairs[arcs]).all(axis=1)
     return Network.from_arrays(pairs[kept, 0], pairs[kept, 1], demand[kept], time[kept])
 
@@ -144,7 +144,7 @@ def _demands(path: Any) -> tuple[NDArray[np.int64], Floats]:
     if not total:
         raise ValueError("trips holds no demand. Give the file usually named X_trips.tntp.")
     if abs(total - tags.get("TOTAL OD FLOW", total)) > 1e-4 * total:
-        report(
+        warn(
             f"trips adds up to {total:,.10g} but declares {tags['TOTAL OD FLOW']:,.10g}. "
             "It may have been cut short."
         )

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from adlib._display import table_html
 from adlib._rows import to_floats
-from adlib.errors import report
+from adlib.errors import warn
 from adlib.network import Network
 from adlib.readers import _places
 from adlib.readers._columns import POINTS, ZONES
@@ -188,7 +188,7 @@ class Trips:
             _places.report_midnights(self._blocks)
         found = self._networks(int(periods), locations, slot_minutes, seed)
         if empty := [f"{t}" for t in range(periods) if t not in found]:
-            report(
+            warn(
                 f"No trip between two locations starts in {len(empty):,} of the {periods:,} "
                 f"periods ({', '.join(empty[:24])}{', ...' * (len(empty) > 24)}), so they are "
                 "None. daily_prices takes them as they are; fewer periods may avoid them."
@@ -218,7 +218,7 @@ class Trips:
             if not trips.count:
                 raise ValueError("No trip has an id at both ends. Give locations= to cluster them.")
             for doubt in self._doubts:
-                report(doubt)
+                warn(doubt)
             pairs = _places.pair_totals(trips._kept(), len(labels), periods, lambda b, end: b[end])
             if POINTS[0] in self._columns:
                 plane = _places.Projection(trips._sample(_places.FITTED, seed=0))

@@ -13,7 +13,7 @@ from scipy import sparse
 from adlib._arguments import PerArc, costs, per_arc
 from adlib.curves import DemandCurve, Exponential, Uniform
 from adlib.errors import SolverError
-from adlib.network import Floats, Network
+from adlib.network import Floats, Network, all_rows
 
 _UNIFORM = Uniform()
 # Clarabel often stalls on exponential cones, and shorter steps usually get it through.
@@ -132,8 +132,8 @@ def _revenue(
 
 def _moves(net: Network, cost: Floats) -> dict[tuple[int, int], tuple[float, float]]:
     """The time of each empty move, and what a full vehicle would cost on it."""
-    rows = list(zip(net._tails.tolist(), net._heads.tolist(), strict=True))
-    times = dict(zip(rows, net._times.tolist(), strict=True))
+    rows = list(zip(all_rows(net).tail.tolist(), all_rows(net).head.tolist(), strict=True))
+    times = dict(zip(rows, all_rows(net).travel_time.tolist(), strict=True))
     known = dict(zip(rows, cost.tolist(), strict=False))  # the arcs come first
     usual = (cost * net.demand) @ net.travel_time / (net.demand @ net.travel_time)
     return {

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from adlib._arguments import PerArc, location_bids, margins, per_arc
-from adlib.electrical import Circuit, outflow, require_dense
+from adlib._arguments import PerArc, location_bids, margins, per_arc, require_dense
+from adlib.circuit import Circuit
+from adlib.electrical import outflow
 from adlib.network import Floats, Network
 from adlib.pricing import net_margin
 

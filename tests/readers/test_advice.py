@@ -546,6 +546,6 @@ def test_no_message_is_without_a_case():
         for file in READERS.glob("*.py")
         for node in ast.walk(ast.parse(file.read_text("utf-8")))
         if (isinstance(node, ast.Raise) and node.exc)
-        or (isinstance(node, ast.Call) and getattr(node.func, "id", "") == "report")
+        or (isinstance(node, ast.Call) and getattr(node.func, "id", "") == "warn")
     }
     assert len(sites) > 80 and sorted(sites - reached) == []

@@ -9,7 +9,7 @@ import numpy as np
 from adlib import checks, examples, plots, reference
 from adlib.beyond.competition import Equilibrium, equilibrium
 from adlib.checks.verdict import arc_names
-from adlib.explorers._parts import ROUTE, TRIANGLE, compare, on_route, traced
+from adlib.explorers.book.parts import ROUTE, TRIANGLE, compare, on_route, traced
 from adlib.explorers.explorer import Slider, explorer, steps
 from adlib.explorers.scene import Scene
 from adlib.network import Floats

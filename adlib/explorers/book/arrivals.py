@@ -10,7 +10,7 @@ from adlib.beyond.arrivals import Arrivals, random_arrivals
 from adlib.checks.arrivals import equal_availability, fluid_bound, mean_values, square_root_bound
 from adlib.checks.verdict import Check
 from adlib.experiments import scale_to_vehicles
-from adlib.explorers._parts import compare
+from adlib.explorers.book.parts import compare
 from adlib.explorers.explorer import Slider, explorer
 from adlib.explorers.scene import Scene
 from adlib.extended import optimal_plan

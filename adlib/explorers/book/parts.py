@@ -8,7 +8,7 @@ import numpy as np
 from adlib import checks, examples, plots, reference
 from adlib.explorers.explorer import Slider, steps
 from adlib.network import Arc, Floats, Network
-from adlib.plots.marks import number
+from adlib.plots import number
 
 # Most explorers follow the paper's advertiser A on the triangle, until it closes the arc 1→3.
 TRIANGLE = examples.triangle()

@@ -6,7 +6,7 @@ import numpy as np
 
 from adlib import datasets, examples, formulas, plots, reference
 from adlib.checks.verdict import Check, arc_names
-from adlib.explorers._parts import traced
+from adlib.explorers.book.parts import traced
 from adlib.explorers.explorer import Slider, explorer, steps
 from adlib.explorers.scene import Scene
 from adlib.network import Floats

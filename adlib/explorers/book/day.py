@@ -9,7 +9,7 @@ from adlib import checks, datasets, examples, plots
 from adlib.beyond.day import DailyPrices, daily_prices
 from adlib.checks.day import threshold
 from adlib.checks.verdict import Check, arc_names
-from adlib.explorers._parts import TRIANGLE, at_locations, with_demand
+from adlib.explorers.book.parts import TRIANGLE, at_locations, with_demand
 from adlib.explorers.explorer import Slider, explorer, steps
 from adlib.explorers.scene import Scene
 from adlib.network import Floats, Network

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from adlib import checks, examples, formulas, plots
-from adlib.explorers._parts import both_ways, compare, traced, with_demand, worst_arc
+from adlib.explorers.book.parts import both_ways, compare, traced, with_demand, worst_arc
 from adlib.explorers.explorer import Slider, explorer, steps
 from adlib.explorers.scene import Scene
 from adlib.influence import price_sensitivity

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from adlib import checks, formulas, plots
-from adlib.explorers._parts import (
+from adlib.explorers.book.parts import (
     BYPASS,
     ROUTE,
     ROUTE_ADS,

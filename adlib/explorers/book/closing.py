@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from adlib import checks, examples, formulas, plots, reference
 from adlib.checks.verdict import arc_names
-from adlib.explorers._parts import TRIANGLE, at_locations, traced, with_demand
+from adlib.explorers.book.parts import TRIANGLE, at_locations, traced, with_demand
 from adlib.explorers.explorer import Slider, explorer, steps
 from adlib.explorers.scene import Scene
 from adlib.network import Floats, Network

@@ -7,7 +7,7 @@ import numpy as np
 from adlib import checks, examples, formulas, plots, selection
 from adlib.checks.selection import Field
 from adlib.electrical import effective_resistance
-from adlib.explorers._parts import TRIANGLE, both_ways, with_demand
+from adlib.explorers.book.parts import TRIANGLE, both_ways, with_demand
 from adlib.explorers.explorer import Slider, explorer, steps
 from adlib.explorers.scene import Scene
 from adlib.network import Floats, Network

@@ -8,7 +8,15 @@ import numpy as np
 
 from adlib import checks, formulas, plots, reference
 from adlib.checks.verdict import arc_names
-from adlib.explorers._parts import BYPASS, ROUTE, TRIANGLE, compare, on_route, route_optimum, traced
+from adlib.explorers.book.parts import (
+    BYPASS,
+    ROUTE,
+    TRIANGLE,
+    compare,
+    on_route,
+    route_optimum,
+    traced,
+)
 from adlib.explorers.explorer import Slider, explorer, steps
 from adlib.explorers.scene import Scene
 from adlib.network import Floats
