@@ -34,6 +34,17 @@ bids : float, mapping from locations or arcs, array in arc order, or column name
     What the advertiser at each location offers for each time slot of a ride that ends there,
     in the same money as the cost. A bid given by arc comes from the arc's destination.""",
     "paper": "Yu, Wei and Berry (2019), https://doi.org/10.1145/3311077",
+    #
+    # The readers.
+    #
+    # The pictures.
+    #
+    # The extended model, and the models beyond the paper.
+    #
+    # The checks, the formulas and the reference solvers.
+    #
+    # The choice of advertisers, and the experiments.
+    #
 }
 
 _PLACEHOLDER = re.compile(r"^(?P<indent> *)(?P<before>.*?)%\((?P<name>\w+)\)s", re.MULTILINE)
