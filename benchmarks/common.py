@@ -32,6 +32,12 @@ def verdict(met: bool) -> str:
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print a Markdown table, each row as soon as it is measured."""
-    print(f"\n## {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    print(f"\n## {title}\n")
+    _print_row(header)
+    _print_row(["---" for _ in header])
     for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
+        _print_row(row)
+
+
+def _print_row(cells: Sequence[object]) -> None:
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)

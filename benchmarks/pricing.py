@@ -12,7 +12,7 @@ import piqp
 from scipy import sparse
 
 import adlib
-from adlib.network import Floats, Network
+from adlib.network import Floats, Indices, Network
 from benchmarks.common import peak_gigabytes, print_table, seconds, verdict
 
 ACCURACY = 1e-9  # in payoff and in balance, both relative: what optimal_prices certifies
@@ -65,20 +65,35 @@ class Programme:
 def some_ads(net: Network, share: float) -> Floats:
     """Ads on the arcs into a share of the locations. They close arcs, which costs Newton steps."""
     rng, n = np.random.default_rng(0), len(net.locations)
-    return (rng.exponential(0.8, n) * (rng.random(n) < share))[net.head]
+    bids = rng.exponential(0.8, n)
+    advertises = rng.random(n) < share
+    return np.where(advertises, bids, 0)[net.head]
+
+
+def tuned(
+    peer: Callable[[float], Floats], programme: Programme, exact: Floats
+) -> Callable[[], object] | None:
+    """The peer at the loosest of its tolerances that reaches the common accuracy, if any does."""
+    for tolerance in TOLERANCES:
+        if programme.error(peer(tolerance), exact) <= ACCURACY:
+            return partial(peer, tolerance)
+    return None
 
 
 def race(name: str, net: Network, ads: Floats, target: float) -> list[str]:
-    """Each peer runs at the loosest of its tolerances that reaches the common accuracy."""
-    programme, best = Programme(net, ads), adlib.optimal_prices(net, 0.6, ads)
+    """A row of the table: adlib's time, each peer's, and the ratio to the fastest peer."""
+    programme = Programme(net, ads)
+    best = adlib.optimal_prices(net, 0.6, ads)
     tasks: list[Callable[[], object] | None] = [partial(adlib.optimal_prices, net, 0.6, ads)]
     for peer in (programme.piqp, programme.osqp, programme.clarabel):
-        good = (t for t in TOLERANCES if programme.error(peer(t), 1 - best.price) <= ACCURACY)
-        tolerance = next(good, None)
-        tasks.append(None if tolerance is None else partial(peer, tolerance))
+        tasks.append(tuned(peer, programme, exact=1 - best.price))
+
     # The solvers take turns, so that a slow spell of the machine falls on them all.
-    rounds = [[seconds(task, 0.1, 1) if task else np.inf for task in tasks] for _ in range(9)]
+    rounds = []
+    for _ in range(9):
+        rounds.append([seconds(task, 0.1, 1) if task else np.inf for task in tasks])
     ours, *times = np.median(rounds, axis=0)
+
     shown = [f"{1e3 * t:,.2f}" if t < np.inf else "not reached" for t in (ours, *times)]
     ratio = min(times) / ours
     size = f"{len(net.demand):,}", f"{best.closed.sum():,}", str(best.steps)
@@ -91,13 +106,28 @@ def street_grid(orders: float) -> tuple[Network, Floats]:
     a, b = np.r_[place[:-1].flat, place[:, :-1].flat], np.r_[place[1:].flat, place[:, 1:].flat]
     arcs = 2 * len(a)
     demand, time = 10 ** rng.uniform(0, orders, arcs), rng.uniform(0.5, 2, arcs)
-    ads = rng.exponential(4, arcs) * (rng.random(arcs) < 0.2)
+    bids = rng.exponential(4, arcs)
+    ads = np.where(rng.random(arcs) < 0.2, bids, 0)
     return Network.from_arrays(np.r_[a, b], np.r_[b, a], demand, time), ads
 
 
-def randomly_wired() -> Network:
-    pairs = np.random.default_rng(0).integers(100_000, size=(1_010_000, 2))
+def random_arcs(locations: int, draws: int) -> tuple[Indices, Indices]:
+    """The two ends of arcs between locations drawn at random, less the loops and repeats."""
+    pairs = np.random.default_rng(0).integers(locations, size=(draws, 2))
     tail, head = np.unique(pairs[pairs[:, 0] != pairs[:, 1]], axis=0).T
+    return tail, head
+
+
+def wired_over_six_orders() -> Network:
+    """A factor of its circuit would fill in, and its uneven demands slow conjugate gradients."""
+    tail, head = random_arcs(4_000, 10_000)
+    rng = np.random.default_rng(1)
+    demand = 10 ** rng.uniform(0, 6, len(tail))
+    return Network.from_arrays(tail, head, demand, rng.uniform(0.5, 2, len(tail)))
+
+
+def randomly_wired() -> Network:
+    tail, head = random_arcs(100_000, 1_010_000)
     demand = np.random.default_rng(1).lognormal(0, 0.5, len(tail))
     return Network.from_arrays(tail, head, demand, np.ones(len(tail)))
 
@@ -125,12 +155,14 @@ def large_networks() -> Iterator[list[str]]:
 def main() -> None:
     city, dense = adlib.datasets.manhattan(), adlib.examples.random_city(263, imbalance=1)
     near = adlib.examples.random_city(10_000, neighbours=4)
+    wired = wired_over_six_orders()
     cases = [
         ("Manhattan", city, some_ads(city, 0), 8),
         ("263 locations, all pairs", dense, some_ads(dense, 0.2), 12),
         ("10,000 locations, sparse", near, some_ads(near, 0.2), 1),
         ("100 x 100 grid, three orders", *street_grid(3), 2),
         ("100 x 100 grid, six orders", *street_grid(6), 1),
+        ("4,000 randomly wired, six orders", wired, some_ads(wired, 0.2), 1),
     ]
     header = "network,arcs,closed,steps,adlib,PIQP,OSQP,Clarabel,ratio,target,".split(",")
     print_table("Optimal prices, in milliseconds", header, (race(*case) for case in cases))

@@ -1,10 +1,12 @@
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.sparse.linalg import cg
 
 import adlib
 from adlib import Network, examples
 from adlib.circuit import Circuit
+from adlib.electrical import drop, outflow
 
 
 def unit_resistors(graph):
@@ -65,8 +67,25 @@ def test_a_randomly_wired_network_is_solved_without_a_factor(monkeypatch):
     np.testing.assert_allclose(L @ Circuit(net).voltages(current), current, atol=1e-8)
 
 
+@pytest.mark.parametrize("orders", [6, 9])
+def test_random_wiring_with_demands_far_apart_takes_few_iterations(orders, monkeypatch):
+    iterations = []
+
+    def counted(*arguments, **options):
+        return cg(*arguments, **options, callback=iterations.append)
+
+    monkeypatch.setattr("adlib.circuit.iterative.cg", counted)
+    graph, rng = nx.gnm_random_graph(4_000, 10_000, seed=0), np.random.default_rng(0)
+    net = Network.from_arcs([(i, j, 10 ** rng.uniform(0, orders), 1) for i, j in graph.edges])
+    exact = rng.normal(size=len(net.locations))
+    current = outflow(net, net.demand * drop(net, exact))
+    found = Circuit(net).voltages(current)
+    np.testing.assert_allclose(drop(net, found), drop(net, exact), atol=1e-4)
+    assert 0 < len(iterations) < 200  # the diagonal alone takes thousands
+
+
 def test_many_small_parts_are_not_mistaken_for_random_wiring(monkeypatch):
-    monkeypatch.setattr("adlib.circuit.sparse.cg", lambda *a, **k: pytest.fail("a factor is cheap"))
+    monkeypatch.setattr("adlib.circuit.iterative.cg", lambda *a, **k: pytest.fail("a factor is cheap"))
     net = Network.from_arcs([(2 * k, 2 * k + 1, 1, 1) for k in range(3_000)])
     volts = Circuit(net).voltages(np.tile([1.0, -1.0], 3_000))
     np.testing.assert_allclose(volts[net.tail] - volts[net.head], 1)

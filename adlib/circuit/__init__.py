@@ -2,8 +2,9 @@
 
 A Laplacian is singular, since adding a constant to every voltage changes no current. So one
 location of each part is grounded, which holds its voltage at 0. What is left is positive definite,
-and is factorised in one of three ways: dense.py, sparse.py or banded.py. We use no pseudo-inverse,
-because it can mistake the zero eigenvalue for a small one.
+and is factorised in one of three ways: dense.py, sparse.py or banded.py. Where a sparse factor
+would be too full, iterative.py does without one. We use no pseudo-inverse, because it can mistake
+the zero eigenvalue for a small one.
 """
 
 from __future__ import annotations

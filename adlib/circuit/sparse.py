@@ -1,4 +1,4 @@
-"""The Laplacian as a sparse matrix: factorised by QDLDL, or solved by conjugate gradients."""
+"""The Laplacian as a sparse matrix: factorised by QDLDL, unless the factor would fill in."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ import numpy as np
 import qdldl
 from scipy import sparse
 from scipy.sparse import csgraph
-from scipy.sparse.linalg import cg
 
 from adlib.circuit.grounding import SINGULAR, Factor
+from adlib.circuit.iterative import conjugate_gradients
 from adlib.circuit.pattern import Pattern
 from adlib.errors import SolverError
 from adlib.network import Floats, Indices, Network
@@ -58,7 +58,7 @@ class _Solver:
             if current.ndim == 2:
                 return np.array([direct_solver()(column) for column in current.T]).T
             if self._fills_in:
-                voltage = _conjugate_gradients(upper, current)
+                voltage = conjugate_gradients(upper, current)
                 if voltage is not None:
                     return voltage
             return direct_solver()(current)
@@ -74,14 +74,6 @@ class _Solver:
         except RuntimeError:
             raise SolverError(SINGULAR) from None
         return self._ldl
-
-
-def _conjugate_gradients(upper: sparse.csc_matrix, current: Floats) -> Floats | None:
-    """The voltages, found with no factor. None if the method does not converge."""
-    matrix = (upper + sparse.triu(upper, 1).T).tocsr()
-    preconditioner = sparse.diags(1 / upper.diagonal())
-    voltage, failed = cg(matrix, current, rtol=1e-13, maxiter=5_000, M=preconditioner)
-    return None if failed else voltage
 
 
 def _fills_in(pattern: Pattern) -> bool:
