@@ -18,6 +18,7 @@ book: $(READY)
 	rm -f $(SITE)
 	$(MAKE) $(SITE)
 
+# Every page is written afresh, but a notebook runs only if _build/cache lacks its outputs.
 $(SITE): $(READY) $(SOURCES)
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
 	$(BIN)/python -m coursework release
@@ -26,7 +27,7 @@ $(SITE): $(READY) $(SOURCES)
 
 # The browser tests look at the built site, so it is built first if it is missing or stale.
 test: $(SITE)
-	$(BIN)/pytest -n 2 --dist loadfile --nbval-lax --nbval-current-env \
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder --nbval-lax --nbval-current-env \
 		tests adlib chapters coursework/source
 
 quick: $(READY)
@@ -75,7 +76,7 @@ data: $(READY)
 # Grades are kept: they may hold marks that were entered by hand.
 clean:
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute _build/print _build/coursework \
-		_build/notebooks _build/*.pdf
+		_build/notebooks _build/cache _build/*.pdf
 
 $(READY): always
 	@PYTHON="$(PYTHON)" sh scripts/environment.sh

@@ -11,7 +11,7 @@ repository:
   branch: main
 
 execute:
-  execute_notebooks: force  # the cache would not see a change in adlib
+  execute_notebooks: cache  # _ext/book_execution.py fills it, on all cores
   timeout: 600
   stderr_output: error
 
@@ -35,6 +35,7 @@ sphinx:
     book_build: _ext
     book_address: _ext
     book_citations: _ext
+    book_execution: _ext
     book_matter: _ext
     book_notebooks: _ext
     book_pdf: _ext

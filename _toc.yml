@@ -40,6 +40,14 @@ parts:
       - file: chapters/problem-sets
       - file: chapters/instructors
       - file: chapters/api
+        sections:
+          - file: chapters/api/prices
+          - file: chapters/api/cities
+          - file: chapters/api/advertisers
+          - file: chapters/api/models
+          - file: chapters/api/formulas
+          - file: chapters/api/checks
+          - file: chapters/api/pictures
       - file: chapters/formats
       - file: chapters/performance
       - file: chapters/data

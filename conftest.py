@@ -1,4 +1,4 @@
-"""An example in a docstring must run when it is pasted after `import adlib`, and no more."""
+"""What all the tests share: their order, and the names that a doctest may use."""
 
 from __future__ import annotations
 
@@ -6,10 +6,26 @@ import pytest
 
 import adlib
 
+# A worker takes a whole file at a time. With the long files first, all workers end together.
+_SLOW_FIRST = ("tests/site/", "chapters/", "tests/book/", "tests/", "coursework/")
+
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    def turn(item: pytest.Item) -> int:
+        for rank, folder in enumerate(_SLOW_FIRST):
+            if item.nodeid.startswith(folder):
+                return rank
+        return len(_SLOW_FIRST)
+
+    items.sort(key=turn)
+
 
 @pytest.fixture(autouse=True)
 def _only_adlib_in_doctests(request: pytest.FixtureRequest) -> None:
-    """doctest would lend an example all the names of the module that it is in."""
+    """An example must run when it is pasted after `import adlib`.
+
+    doctest would lend it all the names of the module that it is in.
+    """
     if isinstance(request.node, pytest.DoctestItem):
         names = request.node.dtest.globs
         names.clear()

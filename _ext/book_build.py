@@ -1,9 +1,7 @@
 """A Sphinx extension that makes the notebooks' outputs fit for a site or a PDF with no kernel."""
 
-import os
 from typing import Any
 
-from book_runner import stop_the_echo
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
@@ -11,11 +9,6 @@ from sphinx.util import logging
 from sphinx_exercise.nodes import solution_start_node
 
 logger = logging.getLogger(__name__)
-
-
-def choose_medium(app: Sphinx) -> None:
-    """The kernels inherit this, and adlib's figures and explorers read it."""
-    os.environ["ADLIB_MEDIUM"] = "print" if app.builder.format == "latex" else "html"
 
 
 def refuse_tracebacks(app: Sphinx, doctree: nodes.document) -> None:
@@ -51,10 +44,8 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], t
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    stop_the_echo()
     app.setup_extension("book_print")
     app.add_transform(KeepSolutionProse)
-    app.connect("builder-inited", choose_medium)
     app.connect("doctree-read", refuse_tracebacks)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True}

@@ -4,6 +4,7 @@ citation of sphinxcontrib-bibtex.
 The chapters do not use its roles directly, since JupyterLab shows each as an error and a bare key.
 """
 
+import json
 import re
 from dataclasses import dataclass, field
 from typing import Any
@@ -38,7 +39,15 @@ def cite(app: Sphinx, page: str, source: list[str]) -> None:
                 logger.warning("Write %r in place of %r.", words, link[1], location=page)
         return f"{{cite:t}}`{link[2]}`"
 
-    source[0] = LINK.sub(role, source[0])
+    if not str(app.env.doc2path(page)).endswith(".ipynb"):
+        source[0] = LINK.sub(role, source[0])
+        return
+    # The JSON is decoded first, since it may spell a letter such as ö as an escape.
+    notebook = json.loads(source[0])
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "markdown":
+            cell["source"] = LINK.sub(role, "".join(cell["source"]))
+    source[0] = json.dumps(notebook)
 
 
 def mend_roles(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:

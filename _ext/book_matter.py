@@ -1,5 +1,6 @@
 """A Sphinx extension that gives the PDF a book's order: front pages with no number, the chapters
-with the site's numbers, and then the solutions and the back pages as appendices."""
+with the site's numbers, and then the solutions and the back pages as appendices. The
+package's reference is left to the site."""
 
 from typing import Any
 
@@ -66,6 +67,13 @@ def move(page: nodes.Element, solutions: list[nodes.Element], number: str) -> no
     return addnodes.start_of_file("", section, docname=page["docname"])
 
 
+def leave_out_reference(app: Sphinx, doctree: nodes.document) -> None:
+    """Drop the pages below the API page. A link to one of them becomes plain text."""
+    if app.builder.format == "latex" and app.env.docname == "chapters/api":
+        for toctree in list(doctree.findall(addnodes.toctree)):
+            toctree.parent.remove(toctree)
+
+
 def extend_preamble(app: Sphinx) -> None:
     if app.builder.format == "latex":
         app.builder.context["preamble"] += PREAMBLE
@@ -73,5 +81,7 @@ def extend_preamble(app: Sphinx) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_post_transform(Arrange)
+    # Late, once Sphinx has noted that those pages are in the table of contents.
+    app.connect("doctree-read", leave_out_reference, priority=900)
     app.connect("builder-inited", extend_preamble, priority=900)
     return {"parallel_read_safe": True}

@@ -11,6 +11,7 @@ from typing import Any
 
 import nbformat
 from book_address import PLACEHOLDER, site_address
+from book_execution import notebooks
 from bs4 import BeautifulSoup
 from nbformat import NotebookNode, v4
 from plain_markdown import Label, Writer, blocks
@@ -87,6 +88,30 @@ def plain(source: NotebookNode, writer: Writer, install: str) -> NotebookNode:
     return v4.new_notebook(cells=cells, metadata=metadata | {"language_info": {"name": "python"}})
 
 
+def install_cell(repository: str) -> str:
+    """The code that opens a plain notebook. With no wheel at hand, it tries the repository."""
+    if repository:
+        return f"{_INSTALL}%pip install git+{repository} --quiet"
+    return _INSTALL + _NO_ADDRESS
+
+
+def page_addresses(sources: dict[str, Path], online: str | None) -> dict[str, str]:
+    """Where a link to each page should lead, by the stem of its file."""
+    if online:  # in Colab, and in a single download, a link to a neighbour leads nowhere
+        return {path.stem: f"{online}/{name}.html" for name, path in sources.items()}
+    addresses = {}
+    for name, path in sources.items():
+        is_neighbour = path.suffix == ".ipynb" and path.stem != "workbench"
+        addresses[path.stem] = path.name if is_neighbour else f"../html/{name}.html"
+    return addresses
+
+
+def point_printed_links_online(notebook: NotebookNode, online: str) -> None:
+    """Mend the links to chapters that a cell prints, such as ``[text]({chapter}.ipynb)``."""
+    for cell in notebook.cells:
+        cell.source = re.sub(r"\]\((\{\w+\})\.ipynb", rf"]({online}/chapters/\1.html", cell.source)
+
+
 def write_notebooks(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.name != "html":
         return
@@ -95,26 +120,21 @@ def write_notebooks(app: Sphinx, error: Exception | None) -> None:
     out.mkdir()
     for wheel in Path(app.srcdir).glob("_build/coursework/*.whl"):
         shutil.copy(wheel, out)
-    repository = app.config.html_theme_options["repository_url"]
-    install = _INSTALL + (f"%pip install git+{repository} --quiet" if repository else _NO_ADDRESS)
 
-    sources = {name: Path(app.env.doc2path(name)) for name in sorted(app.env.found_docs)}
-    notebooks = {name: path for name, path in sources.items() if path.suffix == ".ipynb"}
+    repository = app.config.html_theme_options["repository_url"]
     online = site_address(app.config.html_baseurl, repository)
-    pages = {path.stem: f"{online or '../html'}/{name}.html" for name, path in sources.items()}
-    if not online:  # in Colab, and in a single download, a link to a neighbour leads nowhere
-        pages |= {path.stem: path.name for path in notebooks.values() if path.stem != "workbench"}
-    writer = Writer(site_labels([site / f"{name}.html" for name in notebooks]), pages)
-    for name, path in notebooks.items():
+    sources = {name: Path(app.env.doc2path(name)) for name in sorted(app.env.found_docs)}
+    chapters = notebooks(app.env)
+    labels = site_labels([site / f"{name}.html" for name in chapters])
+    writer = Writer(labels, page_addresses(sources, online))
+    for name, path in chapters.items():
         try:
-            notebook = plain(nbformat.read(path, 4), writer, install)
+            notebook = plain(nbformat.read(path, 4), writer, install_cell(repository))
         except ValueError as fault:
             logger.warning("No plain notebook was written: %s", fault, location=name)
             continue
-        for cell in notebook.cells if online else ():  # links that a cell prints
-            cell.source = re.sub(
-                r"\]\((\{\w+\})\.ipynb", rf"]({online}/chapters/\1.html", cell.source
-            )
+        if online:
+            point_printed_links_online(notebook, online)
         nbformat.write(notebook, out / path.name)
         shutil.copy(out / path.name, site / "_sources" / f"{name}.ipynb")  # what the button gives
 

@@ -69,7 +69,7 @@ class Writer:
         body, title = self.cell(body), self._prose(title)
         if name.startswith("prf:") or name == "exercise":
             number = self.label(options.get("label", f"of the {name} {title!r}")).number
-            heading = f"**{number}**" + f" ({title})" * bool(title)
+            heading = f"**{number}** ({title})" if title else f"**{number}**"
         elif name == "admonition" or name in _NOTES:
             heading = f"**{title or name.capitalize()}**"
         else:

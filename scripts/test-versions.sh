@@ -9,7 +9,7 @@ export VIRTUAL_ENV="$scratch/venv" OMP_NUM_THREADS=1
 uv venv --quiet --python "$1" "$VIRTUAL_ENV"
 uv pip install --quiet --only-binary :all: --resolution "$2" -r pyproject.toml
 uv pip install --quiet --no-deps --editable .
-uv pip install --quiet pytest pytest-xdist h5py nbformat
+uv pip install --quiet pytest pytest-xdist h5py nbformat numpydoc radon
 uv pip list
 "$VIRTUAL_ENV/bin/pytest" -n 2 tests adlib --ignore tests/book --ignore tests/site \
   --ignore tests/coursework

@@ -110,3 +110,22 @@ def test_an_example_cannot_borrow_a_name_from_its_module(tmp_path):
     command = [sys.executable, "-m", "pytest", "--doctest-modules", "toy.py"]
     output = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
     assert "1 failed, 1 passed" in output and "name 'math' is not defined" in output
+
+
+@pytest.mark.slow
+def test_a_type_checker_catches_a_misspelt_name(tmp_path):
+    pytest.importorskip("mypy")
+    program = tmp_path / "program.py"
+    program.write_text(
+        "import adlib\n"
+        "adlib.optimal_prices(adlib.examples.shuttle()).payoff, adlib.__version__\n"
+        "adlib.optimal_price\n"
+        "adlib.examples.shutle\n"
+        "adlib.plots.netwrok\n"
+        "adlib.optimal_prices(adlib.examples.shuttle()).payof\n"
+    )
+    # Without the other libraries' types, which take mypy most of a minute to read.
+    command = [sys.executable, "-m", "mypy", "--no-site-packages", "--follow-imports=silent"]
+    options = ["--cache-dir", tmp_path / "cache", program]
+    output = subprocess.run([*command, *options], cwd=ROOT, capture_output=True, text=True).stdout
+    assert re.findall(r"program\.py:(\d+): error", output) == ["3", "4", "5", "6"], output

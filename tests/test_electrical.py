@@ -85,7 +85,9 @@ def test_random_wiring_with_demands_far_apart_takes_few_iterations(orders, monke
 
 
 def test_many_small_parts_are_not_mistaken_for_random_wiring(monkeypatch):
-    monkeypatch.setattr("adlib.circuit.iterative.cg", lambda *a, **k: pytest.fail("a factor is cheap"))
+    monkeypatch.setattr(
+        "adlib.circuit.iterative.cg", lambda *a, **k: pytest.fail("a factor is cheap")
+    )
     net = Network.from_arcs([(2 * k, 2 * k + 1, 1, 1) for k in range(3_000)])
     volts = Circuit(net).voltages(np.tile([1.0, -1.0], 3_000))
     np.testing.assert_allclose(volts[net.tail] - volts[net.head], 1)

@@ -1,6 +1,5 @@
 """What every notebook and the manual must keep to."""
 
-import inspect
 import json
 import re
 import subprocess
@@ -10,8 +9,7 @@ from pathlib import Path
 import pytest
 from book_address import PLACEHOLDER
 from book_citations import LINK
-
-import adlib
+from public import public_objects
 
 ROOT = Path(__file__).parents[2]
 CHAPTERS = sorted((ROOT / "chapters").glob("*.ipynb"))
@@ -36,21 +34,11 @@ def test_a_notebook_has_no_outputs_and_says_how_to_install_adlib(path, tmp_path)
     assert f"%pip install {PLACEHOLDER}" in message.splitlines()[-1]
 
 
-def public_objects():
-    for name in adlib.__all__:
-        found = getattr(adlib, name)
-        if inspect.ismodule(found):
-            yield from ((f"{name}.{inner}", getattr(found, inner)) for inner in found.__all__)
-        else:
-            yield name, found
-
-
-def test_every_public_name_has_an_example_and_is_on_the_api_page():
-    page = (ROOT / "chapters/api.md").read_text("utf-8")
-    for name, found in public_objects():
-        assert ">>>" in found.__doc__, name
+def test_every_public_name_is_in_the_reference():
+    pages = "".join(page.read_text("utf-8") for page in ROOT.glob("chapters/api/*.md"))
+    for name in public_objects():
         module, _, short = name.rpartition(".")
-        assert re.search(rf"adlib\.({name}|{short}|{module or '-'})(\n|`|\()", page), name
+        assert re.search(rf"adlib\.({name}|{short}|{module or '-'})(\n|`|\()", pages), name
 
 
 def test_the_readme_example_runs(capsys):

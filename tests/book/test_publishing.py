@@ -123,7 +123,7 @@ def test_buttons_and_hints_follow_the_address_and_the_pdf(known, tmp_path, monke
         assert not any(host in page for host in ("mybinder", "colab", "github.com"))
 
 
-def test_print_keeps_the_sites_numbers_and_sends_solutions_to_the_back(tmp_path):
+def test_print_keeps_the_numbers_sends_solutions_to_the_back_and_drops_the_reference(tmp_path):
     configure(tmp_path)
     exercise = ":::{exercise}\n:label: ex\nAsked\n:::\n\n:::{solution} ex\nAnswered\n:::\n\n"
     cited = "[Klein and Randić (1993)](bibliography.md#klein1993), [Lloyd (1928)](%s)"
@@ -131,14 +131,22 @@ def test_print_keeps_the_sites_numbers_and_sends_solutions_to_the_back(tmp_path)
         "root": "",
         "front": "",
         "one": "## Exercises\n\n" + exercise + cited % "bibliography.md#lloyd1982",
+        "api": "See [the prices](prices.md).",
         "back": "```{bibliography}\n```",
     }
-    for name, text in pages.items():
-        (tmp_path / f"chapters/{name}.md").write_text(f"# {name.title()}\n\n{text}", "utf-8")
+    for name, text in (pages | {"prices": "Described"}).items():
+        text = f"# {name.title()}\n\n{text}"
+        if name == "one":  # a notebook, whose JSON spells the ć of its citation as an escape
+            kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+            notebook = v4.new_notebook(cells=[v4.new_markdown_cell(text)], metadata=kernel)
+            (tmp_path / "chapters/one.ipynb").write_text(json.dumps(notebook, ensure_ascii=True))
+        else:
+            (tmp_path / f"chapters/{name}.md").write_text(text, "utf-8")
     parts = [
         {"caption": "Part", "numbered": name == "one", "chapters": [{"file": f"chapters/{name}"}]}
         for name in list(pages)[1:]
     ]
+    parts[2]["chapters"][0]["sections"] = [{"file": "chapters/prices"}]
     toc = {"format": "jb-book", "root": "chapters/root", "parts": parts}
     (tmp_path / "_toc.yml").write_text(json.dumps(toc))
     command = [Path(sys.executable).parent / "jupyter-book", "build", tmp_path, "--builder=latex"]
@@ -156,10 +164,12 @@ def test_print_keeps_the_sites_numbers_and_sends_solutions_to_the_back(tmp_path)
         r"\chapter{Solutions to the exercises}",
         r"\section{Chapter 1. One}",
         "Answered",
+        "the prices",
         r"\chapter{Back}",
         "Resistance distance",
     ]
     assert sorted(order, key=tex.index) == order and tex.count("Answered") == 1
+    assert "Described" not in tex
 
 
 def test_the_notebooks_go_to_a_branch_of_their_own(tmp_path):

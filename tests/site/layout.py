@@ -40,7 +40,8 @@ LABEL_FAULTS = """() => {
   return [...faults];
 }"""
 
-SHAPES = "panels => [...panels.querySelectorAll('path, circle')].map(e => e.outerHTML).join()"
+SHAPES = """(card) => [...card.querySelectorAll(".panels :is(path, circle)")]
+  .map((shape) => shape.outerHTML).join()"""
 
 UNFOLD = """() => {
   for (const box of document.querySelectorAll(".toggle-hidden")) {

@@ -11,7 +11,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 import yaml
-from accessibility import serious_findings
+from accessibility import serious_findings, simplify_text
 from bs4 import BeautifulSoup
 from layout import (
     CENTRE,
@@ -30,7 +30,7 @@ import adlib
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build/html"
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
-PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
+PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
 DESKTOP = {"viewport": {"width": 1400, "height": 900}, "color_scheme": "light"}
 PHONE = {"viewport": {"width": 375, "height": 800}, "color_scheme": "dark"}
 
@@ -79,32 +79,35 @@ def switch_to(page, viewport, color_scheme):
 @pytest.mark.browser
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_on_a_desktop_and_on_a_phone_in_the_dark(name, site, visit):
-    page = visit(f"{site}/{name}.html", **DESKTOP)  # once, for typesetting is slow
+    page = visit(f"{site}/{name}.html", **PHONE)  # once, for typesetting is slow
     settle(page)
-    assert page.locator("mjx-merror").count() == 0
+    assert page.evaluate("document.querySelector('mjx-merror') === null")
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert page.evaluate(WIDE_EQUATIONS) == []
+    simplify_text(page)
+
+    switch_to(page, **DESKTOP)
     assert not re.search(r"\|[-—]+\|", page.inner_text("article.bd-article")), "a raw table"
     assert page.evaluate(LABEL_FAULTS) == []
     work_the_sliders(page)
+    assert serious_findings(page) == []
 
     switch_to(page, **PHONE)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    assert page.evaluate(WIDE_EQUATIONS) == []
-    assert serious_findings(page) == []
-
-    switch_to(page, **DESKTOP)
     assert serious_findings(page) == []
     assert page.url == f"{site}/{name}.html" and page.faults == []
 
 
 def work_the_sliders(page):
-    for explorer in page.locator(".adlib-explorer").all():
-        sliders = explorer.locator("input[type=range], select").all()
+    # By handles, since a locator would search the whole page again at each step.
+    for explorer in page.query_selector_all(".adlib-explorer"):
+        sliders = explorer.query_selector_all("input[type=range], select")
         assert len(sliders) > 0
         for slider in sliders:
             start, pictures = slider.input_value(), set()
             for key in ("Home", "End"):
                 slider.press(key)
-                pictures.add(explorer.locator(".panels").evaluate(SHAPES))
+                pictures.add(explorer.evaluate(SHAPES))
                 assert explorer.get_attribute("data-verdict") in ("holds", "outside", "none")
             assert len(pictures) == 2, slider.get_attribute("aria-label")
             last = int(slider.input_value())
@@ -124,6 +127,13 @@ def test_one_pale_word_a_nameless_picture_and_a_collision_would_be_noticed(site,
     }""")
     assert [fault.split(":")[0] for fault in page.evaluate(LABEL_FAULTS)] == ["collide"]
     assert {rule for rule, _ in serious_findings(page)} == {"color-contrast", "svg-img-alt"}
+
+
+@pytest.mark.browser
+def test_a_pale_kind_of_word_in_code_would_be_noticed(site, visit):
+    page = visit(f"{site}/chapters/01-model.html", **DESKTOP)
+    page.add_style_tag(content="pre span.kn { color: #ddd !important; }")
+    assert {rule for rule, _ in serious_findings(page)} == {"color-contrast"}
 
 
 @pytest.mark.browser
