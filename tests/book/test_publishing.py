@@ -151,7 +151,7 @@ def test_print_keeps_the_numbers_sends_solutions_to_the_back_and_drops_the_refer
     (tmp_path / "_toc.yml").write_text(json.dumps(toc))
     command = [Path(sys.executable).parent / "jupyter-book", "build", tmp_path, "--builder=latex"]
     warned = subprocess.run(command, capture_output=True, text=True).stderr
-    assert warned.count("WARNING") == 1 and "Write 'Lloyd (1982)' in place of" in warned
+    assert warned.count(" WARNING: ") == 1 and "Write 'Lloyd (1982)' in place of" in warned
     tex = (tmp_path / "_build/latex/prices-as-resistances.tex").read_text("utf-8")
     order = [
         r"{secnumdepth}{-2}",
