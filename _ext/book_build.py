@@ -1,5 +1,6 @@
 """A Sphinx extension that makes the notebooks' outputs fit for a site or a PDF with no kernel."""
 
+import gc
 from typing import Any
 
 from docutils import nodes
@@ -44,6 +45,8 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], t
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    # Sphinx keeps millions of small objects, and by default Python searches them all too often.
+    gc.set_threshold(100_000)
     app.setup_extension("book_print")
     app.add_transform(KeepSolutionProse)
     app.connect("doctree-read", refuse_tracebacks)

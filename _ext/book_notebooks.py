@@ -12,7 +12,7 @@ from typing import Any
 import nbformat
 from book_address import PLACEHOLDER, site_address
 from book_execution import notebooks
-from bs4 import BeautifulSoup
+from bs4 import BeautifulSoup, SoupStrainer
 from nbformat import NotebookNode, v4
 from plain_markdown import Label, Writer, blocks
 from sphinx.application import Sphinx
@@ -41,9 +41,10 @@ logger = logging.getLogger(__name__)
 
 def site_labels(pages: list[Path]) -> dict[str, Label]:
     """The numbers as the built pages show them, so that the two cannot differ."""
+    numbered_boxes = SoupStrainer("div", id=True)  # the rest of a page would take long to parse
     labels = {}
     for page in pages:
-        soup = BeautifulSoup(page.read_text("utf-8"), "html.parser")
+        soup = BeautifulSoup(page.read_text("utf-8"), "html.parser", parse_only=numbered_boxes)
         for number in soup.select(".admonition-title > .caption-number, .eqno"):
             if owner := number.find_parent(id=True):
                 anchor, text = str(owner["id"]), number.get_text().strip("# \n")

@@ -238,12 +238,12 @@ class Network:
 
     @property
     def demand(self) -> Floats:
-        """For each arc, the riders in a time slot who would travel if it were free: θ."""
+        """The riders in a time slot who would travel on each arc if it were free, θ."""
         return self._demands[: self._size]
 
     @property
     def travel_time(self) -> Floats:
-        """For each arc, how many time slots a ride takes: ξ."""
+        """How many time slots a ride on each arc takes, ξ."""
         return self._times[: self._size]
 
     @property
