@@ -96,7 +96,7 @@ def test_an_answer_that_cannot_be_certified_is_not_returned(monkeypatch):
 
 def test_the_reference_solver_refuses_a_rough_answer(monkeypatch):
     rough_settings = dict.fromkeys(["eps_abs", "eps_duality_gap_abs"], 0.1)
-    monkeypatch.setattr("adlib.reference.basic._SETTINGS", rough_settings)
+    monkeypatch.setattr("adlib.reference.solving._PIQP_SETTINGS", rough_settings)
     with pytest.raises(adlib.SolverError, match="gap"):
         reference.prices(examples.triangle(), ad_revenue=[2, 0, 2, 0])
 

@@ -65,7 +65,7 @@ def test_a_check_that_is_not_run_says_why(monkeypatch):
     table = adlib.workbench().checks()
     assert list(table.index[table.verdict == "not run"]) == ["6.2", "6.3", "search"]
     assert "Call checks.best_arc" in table.reason["6.2"]
-    monkeypatch.setattr("adlib.reference.basic._SETTINGS", {"max_iter": 1})
+    monkeypatch.setattr("adlib.reference.solving._PIQP_SETTINGS", {"max_iter": 1})
     assert set(adlib.workbench().checks().verdict) == {"not run"}
 
 

@@ -1,7 +1,8 @@
-"""The reference solvers: the primal problems, handed to CVXPY as they are written.
+"""The reference solvers: each problem as it is stated, handed to a general-purpose solver.
 
-They know nothing of resistances. Apart from reading the arguments they share no code with the
-paper's formulas or the fast solvers, which is what makes a comparison worth something.
+They are slow, and know nothing of resistances. Apart from reading the arguments they share no
+code with the paper's formulas or the fast solvers, which is what makes a comparison worth
+something. :mod:`adlib.checks` makes those comparisons.
 """
 
 from adlib.reference.arrivals import Chain, markov_chain

@@ -1,11 +1,16 @@
-"""Random arrivals by brute force: a state for every way to place the vehicles."""
+"""Random arrivals by brute force: a state for every way to place the vehicles.
+
+A vehicle's place is a location at which it waits, or an arc, or a stage of one, that it is on.
+"""
+
+from __future__ import annotations
 
 import math
-import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, pairwise
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -15,8 +20,10 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
 from adlib._arguments import PerArc, costs, per_arc
+from adlib._docstrings import fill_docstring
 from adlib.errors import SolverError
 from adlib.network import Floats, Indices, Network
+from adlib.reference.solving import incidence_matrix, solve, stopped_early
 
 MOST_STATES = 5_000
 MOST_STATES_FOR_A_POLICY = 1_000
@@ -24,14 +31,27 @@ MOST_STATES_FOR_A_POLICY = 1_000
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """What the full Markov chain gives. The fields mean what they do in :class:`adlib.Arrivals`.
+    """The long-run averages of a fleet, as :func:`adlib.reference.markov_chain` finds them.
 
-    ``states`` is the number of ways to place the vehicles.
+    Attributes
+    ----------
+    availability : array
+        The share of the riders at each location who get a vehicle, in the order of
+        ``net.locations``.
+    waiting : array
+        The mean number of vehicles that wait at each location.
+    payoff : float
+        The fleet's mean profit for a time slot.
+    states : int
+        The number of ways to place the vehicles.
+
+    See Also
+    --------
+    adlib.Arrivals : What the fast method returns.
 
     Examples
     --------
-    >>> import adlib
-    >>> markov_chain(adlib.examples.triangle(), 0.8, fleet=4).states
+    >>> adlib.reference.markov_chain(adlib.examples.triangle(), price=0.8, fleet=4).states
     210
     """
 
@@ -41,8 +61,184 @@ class Chain:
     states: int
 
 
+@fill_docstring
+def markov_chain(
+    net: Network,
+    price: ArrayLike,
+    fleet: int,
+    cost: PerArc = 0.6,
+    ad_revenue: PerArc = 0.0,
+    *,
+    stages: int = 1,
+    party: int = 1,
+) -> Chain:
+    """Find how a tiny fleet fares when riders arrive at random, by listing all its states.
+
+    Riders come to each arc as a Poisson stream, and are lost if no vehicle waits. A state says
+    how many vehicles are at each location and on each arc. The long-run chance of every state
+    comes from one linear system, with no use of the product form.
+
+    Parameters
+    ----------
+    %(net)s
+    price : float, or array in arc order
+        What a rider pays for each time slot of a ride. It is at most 1, and less on some arc.
+    %(whole_fleet)s
+    %(cost)s
+    %(ad_revenue)s
+    stages : int
+        A ride takes this many exponential times in a row, whose means add up to the arc's travel
+        time. More stages make its length less variable.
+    party : int
+        Riders come this many at a time, at the same mean rate, and each needs a vehicle.
+
+    Returns
+    -------
+    Chain
+        The availability and the waiting vehicles at each location, and the payoff.
+
+    Raises
+    ------
+    ValueError
+        If there are more than 5,000 states, or the answer depends on where the vehicles start.
+    SolverError
+        If the chain's rates differ by a factor of more than 1e8.
+
+    See Also
+    --------
+    adlib.random_arrivals : The same averages for a fleet of any size, if riders come singly.
+
+    References
+    ----------
+    Chapter 14 of the book.
+
+    Examples
+    --------
+    >>> chain = adlib.reference.markov_chain(adlib.examples.triangle(), price=0.8, fleet=4)
+    >>> chain.availability.round(7)
+    array([0.4100064, 0.5466752, 0.4100064])
+    """
+    a, c = per_arc(net, ad_revenue, "ad_revenue"), costs(net, cost)
+    fleet = _whole_number("fleet", fleet)
+    stages = _whole_number("stages", stages)
+    party = _whole_number("party", party)
+    p = _checked_prices(net, price)
+    riders = net.demand * (1 - p)
+
+    # The places are the locations in use, and then the stages of each open arc.
+    open_arcs = np.flatnonzero(riders)
+    used = np.union1d(net.tail[open_arcs], net.head[open_arcs]).tolist()
+    states = _States(len(used) + stages * len(open_arcs), fleet, MOST_STATES)
+
+    jumps, rates = [], []
+    for number, k in enumerate(open_arcs):
+        origin, destination = used.index(net.tail[k]), used.index(net.head[k])
+        first_stage = len(used) + stages * number
+        route = [*range(first_stage, first_stage + stages), destination]
+
+        start = states.move(origin, first_stage, most=party)
+        jumps.append(start)
+        rates.append(np.full(len(start.before), riders[k] / party))
+        for here, there in pairwise(route):
+            advance = states.move(here, there)
+            jumps.append(advance)
+            rates.append(stages / net.travel_time[k] * states.counts[advance.before, here])
+    chance = _stationary(_joined(jumps), np.concatenate(rates), len(states.counts))
+
+    idle = states.counts[:, : len(used)].astype(float)
+    availability = np.zeros(len(net.locations))
+    availability[used] = chance @ np.minimum(idle / party, 1)
+    waiting = np.zeros(len(net.locations))
+    waiting[used] = chance @ idle
+    payoff = (availability[net.tail] * riders * net.travel_time) @ (p + a - c)
+    return Chain(availability, waiting, float(payoff), states=len(chance))
+
+
+@fill_docstring
+def best_policy_payoff(
+    net: Network, fleet: int, cost: PerArc, ad_revenue: PerArc, empty_cost_ratio: float = math.inf
+) -> float:
+    """Find the most that a tiny fleet can earn if its prices may depend on where its vehicles are.
+
+    Riders arrive at random, and travel times are exponential. The unknowns are the share of time
+    spent in each state, and how often a ride, or an empty trip along an arc, starts from that
+    state. There may be at most 1,000 states.
+
+    Parameters
+    ----------
+    %(net)s
+    %(whole_fleet)s
+    %(cost)s
+    %(ad_revenue)s
+    %(empty_move_cost)s
+
+    Returns
+    -------
+    float
+        The mean payoff for a time slot, in the long run.
+
+    References
+    ----------
+    Chapter 14 of the book.
+    """
+    a, c = per_arc(net, ad_revenue, "ad_revenue"), costs(net, cost)
+    if not (isinstance(empty_cost_ratio, Real) and empty_cost_ratio >= 0):
+        raise ValueError(f"empty_cost_ratio is {empty_cost_ratio!r}. Give 0 or more, or math.inf.")
+    # The places are the n locations, and then the arcs.
+    n = len(net.locations)
+    states = _States(n + len(a), _whole_number("fleet", fleet), MOST_STATES_FOR_A_POLICY)
+    time_unit = net.travel_time.mean()
+    theta, xi = net.demand * time_unit, net.travel_time / time_unit
+
+    # Each way for a trip to start has its arc, and each way for one to end has its rate.
+    starts_by_arc = [states.move(i, n + k) for k, i in enumerate(net.tail)]
+    ends_by_arc = [states.move(n + k, j) for k, j in enumerate(net.head)]
+    starts, ends = _joined(starts_by_arc), _joined(ends_by_arc)
+    arc = np.repeat(np.arange(len(a)), [len(start.before) for start in starts_by_arc])
+    end_rate = np.concatenate(
+        [states.counts[end.before, n + k] / xi[k] for k, end in enumerate(ends_by_arc)]
+    )
+
+    # A share y of the riders, for a time t, is share = ty. The discount, ty², is share²/t.
+    time = cp.Variable(len(states.counts), nonneg=True)
+    share = cp.Variable(len(arc), nonneg=True)
+    discount = cp.Variable(len(arc))
+    t = time[starts.before]
+    cone = cp.SOC(t + discount, cp.vstack([2 * share, t - discount]))  # discount ≥ share²/t
+
+    weight = (theta * xi)[arc]
+    payoff = (weight * (1 + a - c)[arc]) @ share - weight @ discount
+    starting = cp.multiply(theta[arc], share)
+    if empty_cost_ratio < math.inf:
+        empty = cp.Variable(len(arc), nonneg=True)
+        payoff -= empty_cost_ratio * (c * xi)[arc] @ empty
+        starting += empty
+
+    # Each state is entered as often as it is left. One of these equations follows from the rest.
+    ending = cp.multiply(end_rate, time[ends.before])
+    inflow = states.net_inflow(starts) @ starting + states.net_inflow(ends) @ ending
+    problem = cp.Problem(cp.Maximize(payoff), [cone, inflow[1:] == 0, cp.sum(time) == 1])
+    solve(problem, solver=cp.CLARABEL, tol_gap_abs=1e-7, tol_gap_rel=1e-7, tol_feas=1e-7)
+    if problem.status != cp.OPTIMAL:
+        raise stopped_early(problem)
+    return float(problem.value)
+
+
+class _Jumps(NamedTuple):
+    """Jumps between states, by the numbers of the states that they leave and enter."""
+
+    before: Indices
+    after: Indices
+
+
+def _joined(several: Sequence[_Jumps]) -> _Jumps:
+    before = np.concatenate([jumps.before for jumps in several])
+    after = np.concatenate([jumps.after for jumps in several])
+    return _Jumps(before, after)
+
+
 class _States:
-    """Every way to share the fleet among some places, and the moves between those ways."""
+    """Every way to share the fleet among some places. ``counts`` has a row for each way."""
 
     def __init__(self, places: int, fleet: int, limit: int) -> None:
         if max(places, fleet) > limit or math.comb(places + fleet - 1, fleet) > limit:
@@ -54,132 +250,61 @@ class _States:
         self.counts = np.array([np.bincount(way, minlength=places) for way in ways], np.int16)
         self._numbers = {row.tobytes(): k for k, row in enumerate(self.counts)}
 
-    def move(self, start: int, end: int, most: int = 1) -> tuple[Indices, Indices]:
-        """The states with a vehicle at ``start``, and where sending up to ``most`` on leads."""
+    def move(self, start: int, end: int, most: int = 1) -> _Jumps:
+        """Send up to ``most`` vehicles from ``start`` to ``end``, in each state that has one."""
         before = np.flatnonzero(self.counts[:, start])
-        after = self.counts[before]
-        sent = np.minimum(after[:, start], min(most, MOST_STATES))
-        after[:, start] -= sent
-        after[:, end] += sent
-        return before, np.array([self._numbers[row.tobytes()] for row in after])
+        counts = self.counts[before]
+        most = min(most, MOST_STATES)  # no fleet is larger, and this fits the counts' 16 bits
+        sent = np.minimum(counts[:, start], most)
+        counts[:, start] -= sent
+        counts[:, end] += sent
+        after = np.array([self._numbers[row.tobytes()] for row in counts])
+        return _Jumps(before, after)
+
+    def net_inflow(self, jumps: _Jumps) -> sparse.csr_array:
+        """The matrix that turns how often each jump happens into each state's net gain."""
+        return -incidence_matrix(len(self.counts), jumps.before, jumps.after)
 
 
-def markov_chain(
-    net: Network,
-    price: ArrayLike,
-    fleet: int,
-    cost: PerArc = 0.6,
-    ad_revenue: PerArc = 0.0,
-    *,
-    stages: int = 1,
-    party: int = 1,
-) -> Chain:
-    """Solve the balance equations of every state of a tiny fleet, up to 5,000 states.
-
-    ``price`` is a number, or an array in arc order. A ride is ``stages`` exponential times in a
-    row, with the arc's travel time as its mean. Riders come ``party`` at a time, at the same mean
-    rate, and each needs a vehicle. Availability is the share of riders who get one.
-
-    Examples
-    --------
-    >>> import adlib
-    >>> markov_chain(adlib.examples.triangle(), 0.8, fleet=4).availability.round(7)
-    array([0.4100064, 0.5466752, 0.4100064])
-    """
-    a, c = per_arc(net, ad_revenue, "ad_revenue"), costs(net, cost)
-    fleet, stages, party = _count("fleet", fleet), _count("stages", stages), _count("party", party)
-    p = np.asarray(price)
-    if p.dtype.kind not in "fiu" or p.shape not in ((), a.shape) or not np.isfinite(p).all():
-        raise ValueError("price: give a finite number, or an array of them in arc order.")
-    if not p.min() < 1 or p.max() > 1:
-        raise ValueError("price: give at most 1 on every arc, and less than 1 on some.")
-    riders = net.demand * (1 - p)
-    arcs = np.flatnonzero(riders)
-    used = np.union1d(net.tail[arcs], net.head[arcs]).tolist()
-    states = _States(len(used) + stages * len(arcs), fleet, MOST_STATES)
-
-    moves = []
-    for number, k in enumerate(arcs):
-        road = [len(used) + stages * number + stage for stage in range(stages)]
-        before, after = states.move(used.index(net.tail[k]), road[0], party)
-        moves.append((before, after, np.full(len(before), riders[k] / party)))
-        for here, there in zip(road, [*road[1:], used.index(net.head[k])], strict=True):
-            before, after = states.move(here, there)
-            pace = stages / net.travel_time[k]
-            moves.append((before, after, pace * states.counts[before, here]))
-    chance = _stationary(*map(np.concatenate, zip(*moves, strict=True)), size=len(states.counts))
-
-    idle = states.counts[:, : len(used)].astype(float)
-    availability, waiting = np.zeros((2, len(net.locations)))
-    availability[used], waiting[used] = chance @ np.minimum(idle / party, 1), chance @ idle
-    payoff = (availability[net.tail] * riders * net.travel_time) @ (p + a - c)
-    return Chain(availability, waiting, float(payoff), len(chance))
-
-
-def best_policy_payoff(
-    net: Network, fleet: int, cost: PerArc, ad_revenue: PerArc, empty_cost_ratio: float = math.inf
-) -> float:
-    """The most that a tiny fleet can earn if its prices may depend on where every vehicle is.
-
-    Travel times are exponential. The unknowns are the share of time spent in each state, and how
-    often a ride, or an empty trip along an arc, starts from that state.
-    """
-    a, c = per_arc(net, ad_revenue, "ad_revenue"), costs(net, cost)
-    if not (isinstance(empty_cost_ratio, Real) and empty_cost_ratio >= 0):
-        raise ValueError(f"empty_cost_ratio is {empty_cost_ratio!r}. Give 0 or more, or math.inf.")
-    n = len(net.locations)
-    states = _States(n + len(a), _count("fleet", fleet), MOST_STATES_FOR_A_POLICY)
-    size, slot = len(states.counts), net.travel_time.mean()
-    theta, xi = net.demand * slot, net.travel_time / slot
-
-    starts = [states.move(i, n + k) for k, i in enumerate(net.tail)]
-    ends = [states.move(n + k, j) for k, j in enumerate(net.head)]
-    pace = np.concatenate([states.counts[s, n + k] / xi[k] for k, (s, _) in enumerate(ends)])
-    arc = np.repeat(np.arange(len(a)), [len(before) for before, _ in starts])
-    (before, after), (riding, arrived) = np.hstack(starts), np.hstack(ends)
-    unit = sparse.identity(size, format="csc")
-
-    time, share = cp.Variable(size, nonneg=True), cp.Variable(len(arc), nonneg=True)
-    # A share y of the riders, for a time t, is share = ty. The discount, ty², is share²/t.
-    discount, weight = cp.Variable(len(arc)), (theta * xi)[arc]
-    cone = cp.SOC(time[before] + discount, cp.vstack([2 * share, time[before] - discount]))
-    payoff = (weight * (1 + a - c)[arc]) @ share - weight @ discount
-    leaving = cp.multiply(theta[arc], share)
-    if empty_cost_ratio < math.inf:
-        empty = cp.Variable(len(arc), nonneg=True)
-        payoff, leaving = payoff - empty_cost_ratio * (c * xi)[arc] @ empty, leaving + empty
-    change = (unit[:, after] - unit[:, before]) @ leaving
-    change += (unit[:, arrived] - unit[:, riding]) @ cp.multiply(pace, time[riding])
-    problem = cp.Problem(cp.Maximize(payoff), [cone, change[1:] == 0, cp.sum(time) == 1])
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Solution may be inaccurate")
-        try:
-            problem.solve(solver=cp.CLARABEL, tol_gap_abs=1e-7, tol_gap_rel=1e-7, tol_feas=1e-7)
-        except cp.SolverError as error:
-            raise SolverError(f"The reference solver failed: {error}") from error
-    if problem.status != "optimal":
-        raise SolverError(f"The reference solver stopped with status {problem.status!r}.")
-    return float(problem.value)
-
-
-def _stationary(before: Indices, after: Indices, rate: Floats, *, size: int) -> Floats:
+def _stationary(jumps: _Jumps, rate: Floats, size: int) -> Floats:
     """The chance of each state, at which as much probability enters it as leaves."""
-    jumps = sparse.csr_array((rate, (before, after)), shape=(size, size))
-    count, part = connected_components(jumps, connection="strong")
-    if count - len(np.unique(part[before][part[before] != part[after]])) > 1:
+    rates = sparse.csr_array((rate, (jumps.before, jumps.after)), shape=(size, size))
+
+    # The answer is unique if just one class of states has no way out.
+    classes, class_of = connected_components(rates, connection="strong")
+    source, target = class_of[jumps.before], class_of[jumps.after]
+    with_a_way_out = np.unique(source[source != target])
+    if classes - len(with_a_way_out) > 1:
         raise ValueError(
             "price: the answer depends on where the vehicles start. Open arcs that join the "
             "locations in use."
         )
     if rate.max() > 1e8 * rate.min():
         raise SolverError("The chain's rates span over 8 orders, so rounding could spoil it.")
-    jumps = jumps / rate.max()
-    change = (jumps - sparse.diags(jumps.sum(axis=1))).T.tocsr()
-    equations = sparse.vstack([change[:-1], np.ones((1, size))], format="csc")
-    return spsolve(equations, np.r_[np.zeros(size - 1), 1], permc_spec="MMD_AT_PLUS_A")
+
+    # The last balance follows from the rest. In its place, the chances must add up to 1.
+    rates = rates / rate.max()
+    balances = (rates - sparse.diags(rates.sum(axis=1))).T.tocsr()
+    equations = sparse.vstack([balances[:-1], np.ones((1, size))], format="csc")
+    right_side = np.r_[np.zeros(size - 1), 1]
+    return spsolve(equations, right_side, permc_spec="MMD_AT_PLUS_A")
 
 
-def _count(name: str, value: Any) -> int:
+def _checked_prices(net: Network, price: ArrayLike) -> Floats:
+    """One price for all arcs, or one for each, at which somebody rides."""
+    p = np.asarray(price)
+    if (
+        p.dtype.kind not in "fiu"
+        or p.shape not in ((), net.demand.shape)
+        or not np.isfinite(p).all()
+    ):
+        raise ValueError("price: give a finite number, or an array of them in arc order.")
+    if not p.min() < 1 or p.max() > 1:
+        raise ValueError("price: give at most 1 on every arc, and less than 1 on some.")
+    return p
+
+
+def _whole_number(name: str, value: Any) -> int:
     if isinstance(value, bool) or not isinstance(value, Real) or value < 1 or value % 1 != 0:
         raise ValueError(f"{name} is {value!r}. Give a whole number of 1 or more.")
     return int(float(value))

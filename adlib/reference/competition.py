@@ -1,25 +1,55 @@
 """One fleet's problem when its rivals' flows are given, as a quadratic programme."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from adlib._arguments import PerArc, costs, per_arc
-from adlib.errors import SolverError
+from adlib._docstrings import fill_docstring
 from adlib.network import Floats, Network
-from adlib.reference.basic import _ACCURACY, _model, _solve
+from adlib.reference.shares import best_shares
 
 
+@fill_docstring
 def best_reply(
     net: Network, rival_flow: ArrayLike, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0
 ) -> tuple[Floats, float]:
-    """The balanced flow that earns a fleet most, and its payoff, if its rivals do not move.
+    """Find the balanced flow that earns a fleet the most, if its rivals do not change theirs.
 
-    ``rival_flow`` is what they carry between them on each arc, in arc order.
+    All fleets get the same price on an arc: 1, less the share of its demand that they carry
+    between them. This quadratic programme goes to PIQP through CVXPY.
+
+    Parameters
+    ----------
+    %(net)s
+    rival_flow : array in arc order
+        The vehicles that the rivals, taken together, send along each arc in a time slot.
+    %(cost)s
+    %(ad_revenue)s
+
+    Returns
+    -------
+    flow : array
+        The fleet's own flow, in the order of ``net.arcs``.
+    payoff : float
+        What it then earns in a time slot.
+
+    Raises
+    ------
+    %(reference_error)s
+
+    See Also
+    --------
+    adlib.equilibrium : The flows at which every fleet makes its best reply.
+
+    References
+    ----------
+    Chapter 15 of the book.
 
     Examples
     --------
-    >>> import adlib
-    >>> flow, payoff = best_reply(adlib.examples.shuttle(), rival_flow=[0.3, 0.3])
+    >>> flow, payoff = adlib.reference.best_reply(adlib.examples.shuttle(), rival_flow=[0.3, 0.3])
     >>> flow.round(6), round(payoff, 6)
     (array([0.15, 0.15]), 0.03)
     """
@@ -29,20 +59,8 @@ def best_reply(
         raise ValueError(
             f"rival_flow: give {len(a)} finite numbers, the rivals' total flow on each arc."
         )
-    riders, slot = net.demand.mean(), net.travel_time.mean()
-    problem, margin, share, incidence = _model(net, riders, slot, np.inf)
     # The fleet's first rider pays the price that the rivals' flow has set.
-    margin.value = first = 1 - rivals / net.demand + a - c
-    found = _solve(problem, share, len(a))
-
-    x, weight = np.maximum(found, 0), net.demand * net.travel_time / (riders * slot)
-    earned = weight @ (x * (first - x))
-    tolls = incidence.T @ np.asarray(problem.constraints[0].dual_value) / weight
-    bound = weight @ np.maximum(first - tolls, 0) ** 2 / 4
-    error_left = max(
-        abs(bound - earned) / (weight @ (1 + a - c) ** 2),
-        abs(incidence @ x).max() * riders / net.demand.max(),
-    )
-    if not error_left <= _ACCURACY:
-        raise SolverError(f"The reference solver left a gap or an imbalance of {error_left:.1e}.")
-    return net.demand * x, float(earned * riders * slot)
+    margin = 1 - rivals / net.demand + a - c
+    best = best_shares(net, margin, full_margin=1 + a - c)
+    payoff = best.weight @ (best.share * (margin - best.share))
+    return net.demand * best.share, float(payoff * best.money_unit)
