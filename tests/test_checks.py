@@ -1,14 +1,17 @@
 """Every check passes on many networks, and fails when its result is made wrong."""
 
 import inspect
+import math
 from collections import Counter, defaultdict
+from contextlib import contextmanager
 from functools import cache, partial
 
 import numpy as np
 import pytest
 from cities import gentle, rough
 
-from adlib import checks, examples, formulas
+from adlib import Network, checks, examples, formulas, optimal_plan, reference
+from adlib._arguments import per_arc
 from adlib.selection import single
 
 
@@ -60,17 +63,17 @@ MISTAKES = {
     "general": (formulas._resistance_sum, "_resistance(net, closed)", "_resistance(net)"),
     "3.4": (formulas.open_threshold, "min(", "max("),
     "4.1": (formulas.sensitivity, "R[j, x] - R[i, x]", "R[i, x] - R[j, x]"),
-    "4.2": (formulas.neighbour_signs, "rival.astype(float) - helper", "1.0 * (rival | helper)"),
+    "4.2": (formulas.neighbour_signs, "(i == y)] = -1", "(i == y)] = 1"),
     "4.3": (formulas.disjoint_arcs, "not set(other) & set(arc)", "other[0] != arc[0]"),
     "4.4": (formulas.arcs_beyond_cut_vertex, "<= home", "<= set(arc)"),
-    "5.1": (formulas.payoff, "** 2 - (", "** 2 + ("),
+    "5.1": (formulas.payoff, "- sigma**2", "+ sigma**2"),
     "5.2": (formulas.consumer_surplus, "m / 2 - ", "m / 2 + "),
     "5.3": (formulas.payoff_from_surplus, "2 * surplus", "surplus / 2"),
     "6.1": (formulas.delta, "/ 8", "/ 4"),
     "6.2": (formulas.arc_scores, "- theta**2", "+ theta**2"),
     "6.3": (formulas.smallest_resistance_arc, "argmin", "argmax"),
     "search": (single.three_step_search, "argsort(-deltas", "argsort(deltas"),
-    "6.4": (formulas.location_scores, "(R[np.ix_(s, s)]", "(-R[np.ix_(s, s)]"),
+    "6.4": (formulas.location_scores, "(R_ij", "(-R_ij"),
 }
 
 
@@ -83,14 +86,31 @@ def verdicts(name):
     return (check(*gentle(seed, shape)).verdict for seed in range(200))
 
 
+@contextmanager
+def each_problem_solved_once():
+    """Many checks ask the reference solver the same question, so remember its answers."""
+    solved, solve = {}, reference.prices
+
+    def remembered(net, cost=0.6, ad_revenue=0.0, *, fleet=math.inf):
+        key = net, cost, per_arc(net, ad_revenue, "ad_revenue").tobytes(), fleet
+        if key not in solved:
+            solved[key] = solve(net, cost, ad_revenue, fleet=fleet)
+        return solved[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(reference, "prices", remembered)
+        yield
+
+
 @cache
 def tallies():
-    """The checks take turns on each network, since the solver compiles a network only once."""
+    """The checks take turns on each network, so that they share its model and its solutions."""
     counts = defaultdict(Counter)
     for seed in range(200):
         networks = cache(partial(gentle, seed))
-        for name, (check, shape) in sorted((RESULTS | ADDITIONS).items(), key=lambda x: x[1][1]):
-            counts[name][check(*networks(shape)).verdict] += 1
+        with each_problem_solved_once():
+            for name, (check, shape) in (RESULTS | ADDITIONS).items():
+                counts[name][check(*networks(shape)).verdict] += 1
     return counts
 
 
@@ -116,8 +136,18 @@ def test_a_planted_mistake_turns_the_verdict_to_fails(name, monkeypatch):
 def test_no_check_raises_a_false_alarm_on_rough_networks():
     for seed in range(30):
         net, _, ads = rough(seed, largest=5)
-        for name, (check, _) in (RESULTS | ADDITIONS).items():
-            assert check(net, ads).verdict != "fails", (name, seed)
+        with each_problem_solved_once():
+            for name, (check, _) in (RESULTS | ADDITIONS).items():
+                assert check(net, ads).verdict != "fails", (name, seed)
+
+
+def test_networks_with_the_same_arcs_share_a_model_but_not_their_numbers():
+    even, uneven = examples.ring(3), examples.random_city(3, seed=1)
+    uneven = Network.from_arrays(even.tail, even.head, uneven.demand, uneven.travel_time)
+    assert (even.tail == uneven.tail).all() and (even.head == uneven.head).all()
+    for net, fleet in [(even, 0.3), (uneven, 0.2), (even, math.inf), (uneven, math.inf)]:
+        expected = optimal_plan(net, fleet=fleet).payoff
+        assert reference.prices(net, fleet=fleet).payoff == pytest.approx(expected)
 
 
 def test_outside_says_which_part_and_whether_the_sides_agree():

@@ -1,8 +1,13 @@
 """Test any result of the book on any network.
 
-A check sets the result beside the reference solver, and returns both sides and a verdict. Where
-a result assumes μ = 0, the check goes by the solver's μ. If closed arcs split the circuit, μ is
-not unique, and the solver's may be positive where 0 would also do.
+A check computes one quantity twice: as the result says, and with a reference solver, which knows
+nothing of the result. It returns a :class:`~adlib.checks.Check` with both sides and a verdict.
+The verdict is "holds" or "fails", or "outside" if the network does not meet the hypothesis.
+
+Many results assume that μ = 0, which is so if the best prices close no arc. An arc's multiplier μ
+is positive when the fleet would like to price it above 1, the most that anyone will pay. A check
+goes by the solver's μ. If closed arcs split the circuit, μ is not unique, and the solver's may be
+positive where 0 would also do.
 """
 
 from adlib.checks.arrivals import equal_availability, fluid_bound, mean_values, square_root_bound

@@ -1,83 +1,200 @@
 """Checks of the results on influence between arcs: chapter 6.
 
-The solver's side is a finite difference: solve, raise one ad revenue by 0.01, and solve again.
+A price's response is its derivative in the ad revenue of one sponsored arc. The solver's side is
+a finite difference: solve, raise that ad revenue by 0.01, and solve again.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from adlib import formulas, reference
 from adlib._arguments import PerArc, per_arc
+from adlib._docstrings import fill_docstring
 from adlib.checks.verdict import TOLERANCE, Check, arc_names, closed_arcs, unless
 from adlib.electrical import laplacian
 from adlib.influence import price_sensitivity
-from adlib.network import Arc, Floats, Network
+from adlib.network import Arc, Floats, Mask, Network
 
 STEP = 0.01
 # Two prices are subtracted and the result is divided by the step, which magnifies their errors.
 _SLOPE_TOLERANCE = 10 * TOLERANCE
 
 
+@fill_docstring
 def sensitivity(net: Network, arc: Arc, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
-    """Theorem 4.1: with no arc closed, four resistances give each price's response to ``arc``.
+    """Check that four resistances give each price's response to an ad on one arc.
 
-    >>> sensitivity(adlib.examples.grid(), (1, 2)).verdict
+    They are the effective resistances from the two ends of the priced arc to the two ends of the
+    sponsored one. The hypothesis is that every arc is open.
+
+    The responses of :func:`adlib.formulas.sensitivity` are compared with the solver's.
+    %(solver_response)s
+
+    Parameters
+    ----------
+    %(net)s
+    %(sponsored_arc)s
+    %(cost)s
+    %(ad_revenue)s
+
+    Returns
+    -------
+    Check
+        The two responses of each arc's price, and the verdict.
+
+    References
+    ----------
+    Chapter 6 of the book. Theorem 4.1 of %(paper)s.
+
+    Examples
+    --------
+    >>> adlib.checks.sensitivity(adlib.examples.grid(), (1, 2)).verdict
     'holds'
     """
-    slope, closed = _finite_difference(net, arc, cost, ad_revenue)
-    return _slopes(
-        net, formulas.sensitivity(net, arc), slope, closed_arcs(net, closed[0] | closed[1])
-    )
+    solver = _finite_difference(net, arc, cost, ad_revenue)
+    unmet = closed_arcs(net, solver.ever_closed)
+    return _compare(net, formulas.sensitivity(net, arc), solver.response, unmet)
 
 
+@fill_docstring
 def open_arc_sensitivity(
     net: Network, arc: Arc, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0
 ) -> Check:
-    """An addition: ``price_sensitivity`` is right with closed arcs, between kinks.
+    """Check each price's response to an ad on one arc, when some arcs may be closed.
 
-    >>> open_arc_sensitivity(adlib.examples.triangle(), (2, 3), ad_revenue=[2, 0, 2, 0]).verdict
+    The open arcs respond as they would in a network of their own, and the closed ones do not
+    respond. The hypothesis is that no arc opens or closes as the ad revenue rises.
+
+    The responses of :func:`adlib.price_sensitivity` are compared with the solver's.
+    %(solver_response)s
+
+    Parameters
+    ----------
+    %(net)s
+    %(sponsored_arc)s
+    %(cost)s
+    %(ad_revenue)s
+
+    Returns
+    -------
+    Check
+        The two responses of each arc's price, and the verdict.
+
+    References
+    ----------
+    Chapter 6 of the book.
+
+    Examples
+    --------
+    >>> net = adlib.examples.triangle()
+    >>> adlib.checks.open_arc_sensitivity(net, (2, 3), ad_revenue=[2, 0, 2, 0]).verdict
     'holds'
     """
-    slope, (before, after) = _finite_difference(net, arc, cost, ad_revenue)
-    unmet = unless((before == after).all(), "an arc opens or closes within the step")
-    return _slopes(net, price_sensitivity(net, arc, cost, ad_revenue), slope, unmet)
+    solver = _finite_difference(net, arc, cost, ad_revenue)
+    same_arcs_open = (solver.closed_before == solver.closed_after).all()
+    unmet = unless(same_arcs_open, "an arc opens or closes within the step")
+    return _compare(net, price_sensitivity(net, arc, cost, ad_revenue), solver.response, unmet)
 
 
+@fill_docstring
 def sign_rules(net: Network, arc: Arc, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
-    """Corollary 4.2 and its companions: the responses of the arcs that touch ``arc``.
+    """Check which way an ad moves the prices of the arcs that touch the sponsored one.
 
-    The sizes need every arc open. The signs must be right in any case.
+    An arc with the same origin or the same destination competes for vehicles, and its price does
+    not fall. An arc that brings vehicles to the sponsored one, or takes them on from it, gets
+    no more expensive. The sizes of the responses need every arc to be open, which is the
+    hypothesis. Their signs must be right in any case.
 
-    >>> sign_rules(adlib.examples.complete(4), (1, 2)).verdict
+    The signs of :func:`adlib.formulas.neighbour_signs`, with the sizes of
+    :func:`adlib.formulas.sensitivity`, are compared with the solver's responses.
+    %(solver_response)s
+
+    Parameters
+    ----------
+    %(net)s
+    %(sponsored_arc)s
+    %(cost)s
+    %(ad_revenue)s
+
+    Returns
+    -------
+    Check
+        The two responses of ``arc`` and of each arc that touches it, and the verdict.
+
+    References
+    ----------
+    Chapter 6 of the book. The rule for arcs with the same origin is
+    Corollary 4.2 of %(paper)s.
+
+    Examples
+    --------
+    >>> adlib.checks.sign_rules(adlib.examples.complete(4), (1, 2)).verdict
     'holds'
     """
-    slope, closed = _finite_difference(net, arc, cost, ad_revenue)
+    solver = _finite_difference(net, arc, cost, ad_revenue)
     signs = formulas.neighbour_signs(net, arc)
-    broken = unless((signs * slope >= -_SLOPE_TOLERANCE).all(), "a price moves the wrong way")
     formula = signs * abs(formulas.sensitivity(net, arc))
-    return _slopes(net, formula, slope, closed_arcs(net, closed[0] | closed[1]), signs != 0, broken)
+
+    unmet = closed_arcs(net, solver.ever_closed)
+    right_way = (signs * solver.response >= -_SLOPE_TOLERANCE).all()
+    broken = unless(right_way, "a price moves the wrong way")
+    return _compare(net, formula, solver.response, unmet, broken, watched=signs != 0)
 
 
+@fill_docstring
 def complete_graph(net: Network, arc: Arc, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
-    """Proposition 4.3: with equal weights on all pairs, arcs disjoint from ``arc`` do not respond.
+    """Check that, in a perfectly even city, an ad moves only the prices of arcs that touch it.
 
-    >>> complete_graph(adlib.examples.complete(5), (1, 2)).verdict
+    The hypothesis is that every pair of locations is joined, that all pairs have the same
+    conductance, and that every arc is open. A pair's conductance is demand over travel time,
+    added up over its two directions.
+
+    For the arcs that share no end with the sponsored one, 0 is compared with the solver's
+    responses.
+    %(solver_response)s
+
+    Parameters
+    ----------
+    %(net)s
+    %(sponsored_arc)s
+    %(cost)s
+    %(ad_revenue)s
+
+    Returns
+    -------
+    Check
+        The two responses of each arc that shares no end with ``arc``, and the verdict.
+
+    References
+    ----------
+    Chapter 6 of the book. Proposition 4.3 of %(paper)s.
+
+    Examples
+    --------
+    >>> adlib.checks.complete_graph(adlib.examples.complete(5), (1, 2)).verdict
     'holds'
     """
-    slope, closed = _finite_difference(net, arc, cost, ad_revenue)
-    weights = -laplacian(net)[np.triu_indices(len(net.locations), 1)]
-    unmet = closed_arcs(net, closed[0] | closed[1])
-    if not weights.all():
+    solver = _finite_difference(net, arc, cost, ad_revenue)
+    unmet = closed_arcs(net, solver.ever_closed)
+
+    pairs = np.triu_indices(len(net.locations), 1)
+    weights = -laplacian(net)[pairs]
+    if (weights == 0).any():
         unmet.append("the graph is not complete")
     else:
         unmet += unless(np.ptp(weights) <= 1e-12 * weights.max(), "the weights are not equal")
-    watched = formulas.disjoint_arcs(net, arc)
-    unmet += unless(watched.any(), "no arc is disjoint from the sponsored one")
-    return _slopes(net, np.zeros_like(slope), slope, unmet, watched)
+
+    disjoint = formulas.disjoint_arcs(net, arc)
+    unmet += unless(disjoint.any(), "no arc is disjoint from the sponsored one")
+    return _compare(net, np.zeros(len(net.arcs)), solver.response, unmet, watched=disjoint)
 
 
+@fill_docstring
 def cut_vertex(
     net: Network,
     arc: Arc,
@@ -86,20 +203,48 @@ def cut_vertex(
     *,
     watched: Iterable[Arc] | None = None,
 ) -> Check:
-    """Proposition 4.4: arcs beyond a cut vertex do not respond to ``arc``, closed arcs or not.
+    """Check that an ad moves no price on the far side of a cut vertex.
 
-    ``watched`` names the arcs to test. By default they are all that a cut vertex shields.
+    A cut vertex is a location whose removal would split the network. The hypothesis is that one
+    lies between the sponsored arc and each watched arc. Any arcs may be closed.
 
-    >>> cut_vertex(adlib.examples.bow_tie(), (1, 2)).verdict
+    For the watched arcs, 0 is compared with the solver's responses.
+    %(solver_response)s
+
+    Parameters
+    ----------
+    %(net)s
+    %(sponsored_arc)s
+    %(cost)s
+    %(ad_revenue)s
+    watched : iterable of arcs, optional
+        The arcs whose prices are tested. By default they are those of
+        :func:`adlib.formulas.arcs_beyond_cut_vertex`.
+
+    Returns
+    -------
+    Check
+        The two responses of each watched arc, and the verdict.
+
+    References
+    ----------
+    Chapter 6 of the book. Proposition 4.4 of %(paper)s.
+
+    Examples
+    --------
+    >>> adlib.checks.cut_vertex(adlib.examples.bow_tie(), (1, 2)).verdict
     'holds'
     """
-    slope, _ = _finite_difference(net, arc, cost, ad_revenue)
-    shielded = chosen = formulas.arcs_beyond_cut_vertex(net, arc)
-    if watched is not None:
-        chosen = np.isin(np.arange(len(slope)), [net.index(other) for other in watched])
-    met = chosen.any() and shielded[chosen].all()
+    solver = _finite_difference(net, arc, cost, ad_revenue)
+    beyond = formulas.arcs_beyond_cut_vertex(net, arc)
+    if watched is None:
+        is_watched = beyond
+    else:
+        is_watched = np.isin(np.arange(len(net.arcs)), [net.index(other) for other in watched])
+
+    met = is_watched.any() and beyond[is_watched].all()
     unmet = unless(met, "no cut vertex separates the watched arcs from the sponsored one")
-    return _slopes(net, np.zeros_like(slope), slope, unmet, chosen)
+    return _compare(net, np.zeros(len(net.arcs)), solver.response, unmet, watched=is_watched)
 
 
 def raised(net: Network, arc: Arc, ad_revenue: PerArc) -> Floats:
@@ -109,24 +254,44 @@ def raised(net: Network, arc: Arc, ad_revenue: PerArc) -> Floats:
     return higher
 
 
-def _finite_difference(
-    net: Network, arc: Arc, cost: PerArc, ad_revenue: PerArc
-) -> tuple[Floats, NDArray[np.bool_]]:
-    """The solver's slopes, and its closed arcs before and after the step."""
-    before, after = (
-        reference.prices(net, cost, a) for a in (ad_revenue, raised(net, arc, ad_revenue))
-    )
-    return (after.price - before.price) / STEP, np.array([before.closed, after.closed])
+class _Difference(NamedTuple):
+    """The solver's response of each price, and its closed arcs at the two ends of the step."""
+
+    response: Floats
+    closed_before: Mask
+    closed_after: Mask
+
+    @property
+    def ever_closed(self) -> Mask:
+        return self.closed_before | self.closed_after
 
 
-def _slopes(
+def _finite_difference(net: Network, arc: Arc, cost: PerArc, ad_revenue: PerArc) -> _Difference:
+    """Solve before and after a step in the ad revenue of one arc."""
+    higher = raised(net, arc, ad_revenue)
+    before = reference.prices(net, cost, ad_revenue)
+    after = reference.prices(net, cost, higher)
+    return _Difference((after.price - before.price) / STEP, before.closed, after.closed)
+
+
+def _compare(
     net: Network,
     formula: Floats,
-    slope: Floats,
+    response: Floats,
     unmet: list[str],
-    watched: NDArray[np.bool_] | slice = slice(None),
     broken: Iterable[str] = (),
+    *,
+    watched: Mask | None = None,
 ) -> Check:
-    labels = np.array(arc_names(net.arcs))[watched].tolist()
-    sides = formula[watched], slope[watched]
-    return Check("Response of", labels, *sides, unmet, list(broken), _SLOPE_TOLERANCE)
+    """Set a formula's responses beside the solver's, on the watched arcs or else on all."""
+    if watched is None:
+        watched = np.ones(len(net.arcs), dtype=bool)
+    return Check(
+        "Response of",
+        labels=arc_names(compress(net.arcs, watched)),
+        formula=formula[watched],
+        reference=response[watched],
+        unmet=unmet,
+        broken=list(broken),
+        tolerance=_SLOPE_TOLERANCE,
+    )

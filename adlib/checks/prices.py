@@ -1,21 +1,57 @@
 """Checks of the results on prices: chapters 2 to 5."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from adlib import formulas, reference
 from adlib._arguments import PerArc, margins
-from adlib.checks.verdict import TOLERANCE, Check, arc_names, positive_multipliers, total, unless
+from adlib._docstrings import fill_docstring
+from adlib.checks.verdict import (
+    TOLERANCE,
+    Check,
+    arc_names,
+    positive_multipliers,
+    stand_alone_payoff,
+    total,
+    unless,
+)
 from adlib.circuit import Circuit
 from adlib.electrical import components, drop
 from adlib.network import Network
 from adlib.pricing import dual_terms, optimal_prices
 
 
+@fill_docstring
 def kkt_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
-    """Proposition 3.1: the solver's λ and μ, put into the formula, give the solver's prices.
+    """Check that the potentials and multipliers of the optimum give its prices.
 
-    >>> kkt_prices(adlib.examples.triangle(), ad_revenue=[2, 0, 2, 0]).verdict
+    An arc's best price is what it would be alone, plus a toll for the fall along it in a
+    vehicle's worth λ, less a term in the multiplier μ that keeps the price from passing 1. This
+    is claimed for any network.
+
+    The reference solver's λ and μ are put into :func:`adlib.formulas.kkt_price`, and the outcome
+    is compared with that solver's own prices.
+
+    Parameters
+    ----------
+    %(net)s
+    %(cost)s
+    %(ad_revenue)s
+
+    Returns
+    -------
+    Check
+        The two prices of each arc, and the verdict.
+
+    References
+    ----------
+    Chapter 2 of the book. Proposition 3.1 of %(paper)s.
+
+    Examples
+    --------
+    >>> adlib.checks.kkt_prices(adlib.examples.triangle(), ad_revenue=[2, 0, 2, 0]).verdict
     'holds'
     """
     best = reference.prices(net, cost, ad_revenue)
@@ -23,83 +59,224 @@ def kkt_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Ch
     return Check("Price of", arc_names(net.arcs), price, best.price)
 
 
+@fill_docstring
 def potentials(
     net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0, *, shift: ArrayLike = 0.0
 ) -> Check:
-    """Proposition 3.2: L⁺v + ``shift`` falls along each arc as the solver's λ does.
+    """Check that a vehicle's worth at each location is a voltage of the city's circuit.
 
-    ``shift`` is the paper's β. Give one for each location to leave the hypothesis.
+    On a connected network, the best potentials λ are those of :func:`adlib.formulas.potential`,
+    plus any constant β.
+    %(no_multiplier)s
 
-    >>> potentials(adlib.examples.triangle(), shift=5.0).verdict
+    The fall in those potentials along each arc is compared with the fall in the reference
+    solver's.
+
+    Parameters
+    ----------
+    %(net)s
+    %(cost)s
+    %(ad_revenue)s
+    shift : float, or array in the order of the locations
+        The constant β that is added to the formula's potentials. Give different ones for the
+        locations to leave the hypothesis.
+
+    Returns
+    -------
+    Check
+        The two falls along each arc, and the verdict.
+
+    References
+    ----------
+    Chapter 3 of the book. Proposition 3.2 of %(paper)s.
+
+    Examples
+    --------
+    >>> adlib.checks.potentials(adlib.examples.triangle(), shift=5.0).verdict
     'holds'
     """
     if np.shape(shift) not in ((), (len(net.locations),)) or not np.isfinite(shift).all():
         raise ValueError("shift: give one finite number, or one for each location.")
     best = reference.prices(net, cost, ad_revenue)
-    unmet = positive_multipliers(net, best)
-    unmet += unless(not components(net).any(), "the graph is not connected")
-    unmet += unless(np.ptp(shift) == 0, "β is not the same everywhere")
     potential = formulas.potential(net, cost, ad_revenue) + np.asarray(shift)
-    sides = drop(net, potential), drop(net, best.potential)
-    tolerance = TOLERANCE * float(net.travel_time.mean())
-    return Check("Fall in λ along", arc_names(net.arcs), *sides, unmet, tolerance=tolerance)
 
-
-def resistance_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
-    """Theorem 3.3: if μ = 0, resistances give the optimal prices.
-
-    >>> resistance_prices(adlib.examples.triangle()).verdict
-    'holds'
-    """
-    best = reference.prices(net, cost, ad_revenue)
-    price = formulas.price(net, cost, ad_revenue)
+    unmet = positive_multipliers(net, best)
+    unmet += unless(components(net).max() == 0, "the graph is not connected")
+    unmet += unless(np.ptp(shift) == 0, "β is not the same everywhere")
     return Check(
-        "Price of", arc_names(net.arcs), price, best.price, positive_multipliers(net, best)
+        "Fall in λ along",
+        labels=arc_names(net.arcs),
+        formula=drop(net, potential),
+        reference=drop(net, best.potential),
+        unmet=unmet,
+        tolerance=TOLERANCE * float(net.travel_time.mean()),
     )
 
 
+@fill_docstring
+def resistance_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
+    """Check that the effective resistances give the best prices.
+
+    A ride costs more if it takes its vehicle away from the places that are short of vehicles,
+    with distance measured by electrical resistance.
+    %(no_multiplier)s
+
+    The prices of :func:`adlib.formulas.price` are compared with the reference solver's.
+
+    Parameters
+    ----------
+    %(net)s
+    %(cost)s
+    %(ad_revenue)s
+
+    Returns
+    -------
+    Check
+        The two prices of each arc, and the verdict.
+
+    See Also
+    --------
+    adlib.checks.open_arc_prices : The form of this result that allows closed arcs.
+
+    References
+    ----------
+    Chapter 4 of the book. Theorem 3.3 of %(paper)s.
+
+    Examples
+    --------
+    >>> net = adlib.examples.triangle()
+    >>> adlib.checks.resistance_prices(net).verdict
+    'holds'
+
+    Large ads close an arc, and the formula goes wrong.
+
+    >>> adlib.checks.resistance_prices(net, ad_revenue=[2, 0, 2, 0]).explanation
+    'The hypothesis is not met: 1→3 is closed, with μ > 0. The two sides differ.'
+    """
+    best = reference.prices(net, cost, ad_revenue)
+    price = formulas.price(net, cost, ad_revenue)
+    unmet = positive_multipliers(net, best)
+    return Check("Price of", arc_names(net.arcs), price, best.price, unmet)
+
+
+@fill_docstring
 def open_arc_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
-    """The general case: the same formula on the network of the arcs that the solver left open.
+    """Check that the resistances of the open arcs give the best prices, when others are closed.
 
-    As printed it needs that network to be connected. Applied part by part it must always agree.
+    A closed arc has the price 1, and the price formula holds on the network of the other arcs.
+    The hypothesis is that those arcs connect all the locations. If they do not, the verdict is
+    "outside", but the formula must still be right in each part.
 
-    >>> open_arc_prices(adlib.examples.triangle(), ad_revenue=[2, 0, 2, 0]).verdict
+    The arcs that the reference solver closes are given to :func:`adlib.formulas.price`, and its
+    prices are compared with that solver's.
+
+    Parameters
+    ----------
+    %(net)s
+    %(cost)s
+    %(ad_revenue)s
+
+    Returns
+    -------
+    Check
+        The two prices of each arc, and the verdict.
+
+    References
+    ----------
+    Chapter 5 of the book. The general case, after Theorem 3.3, of
+    %(paper)s.
+
+    Examples
+    --------
+    >>> adlib.checks.open_arc_prices(adlib.examples.triangle(), ad_revenue=[2, 0, 2, 0]).verdict
     'holds'
     """
     best = reference.prices(net, cost, ad_revenue)
     price = formulas.price(net, cost, ad_revenue, closed=best.closed)
-    parts = Circuit(net, 1.0 * ~best.closed).part.max() + 1
-    unmet = unless(parts == 1, f"the circuit is in {parts} parts, so the formula is used in each")
-    exact = parts == 1 or abs(price - best.price).max() <= TOLERANCE
-    broken = unless(exact, "the formula is wrong within a part")
+
+    open_circuit = Circuit(net, np.where(best.closed, 0.0, 1.0))
+    parts = open_circuit.part.max() + 1
+    unmet, broken = [], []
+    if parts > 1:
+        unmet.append(f"the circuit is in {parts} parts, so the formula is used in each")
+        exact = abs(price - best.price).max() <= TOLERANCE
+        broken += unless(exact, "the formula is wrong within a part")
     return Check("Price of", arc_names(net.arcs), price, best.price, unmet, broken)
 
 
+@fill_docstring
 def open_condition(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
-    """Proposition 3.4: if the pulls are small enough, the prices with μ = 0 are optimal.
+    """Check that the price formula is right whenever demand is close enough to balance.
 
-    >>> open_condition(adlib.examples.shuttle()).verdict
+    The hypothesis can be tested before anything is solved: the sizes of the locations'
+    :func:`~adlib.formulas.pull` add up to no more than :func:`~adlib.formulas.open_threshold`.
+    The claim is that the formula then gives no price above 1, and so gives the best prices.
+
+    The prices of :func:`adlib.formulas.price` are compared with the reference solver's.
+
+    Parameters
+    ----------
+    %(net)s
+    %(cost)s
+    %(ad_revenue)s
+
+    Returns
+    -------
+    Check
+        The two prices of each arc, and the verdict.
+
+    References
+    ----------
+    Chapter 5 of the book. Proposition 3.4 of %(paper)s.
+
+    Examples
+    --------
+    >>> adlib.checks.open_condition(adlib.examples.shuttle()).verdict
     'holds'
     """
     size = abs(formulas.pull(net, cost, ad_revenue)).sum()
     threshold = formulas.open_threshold(net, cost, ad_revenue)
     met = size <= threshold * (1 + 1e-12)  # equality counts, in spite of rounding
     unmet = unless(met, f"the pulls total {size:.3g}, above the threshold of {threshold:.3g}")
-    price, best = formulas.price(net, cost, ad_revenue), reference.prices(net, cost, ad_revenue)
+
+    price = formulas.price(net, cost, ad_revenue)
+    best = reference.prices(net, cost, ad_revenue)
     return Check("Price of", arc_names(net.arcs), price, best.price, unmet)
 
 
+@fill_docstring
 def dual_minimum(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
-    """An addition: the least value of g, found by Newton's method, is the solver's payoff.
+    """Check that the least value of the dual function is the best payoff.
 
-    >>> dual_minimum(adlib.examples.triangle(), ad_revenue=[2, 0, 2, 0]).verdict
+    Give a vehicle a worth at each location, and charge each ride the fall in that worth as a
+    toll. The dual function is what the arcs could then earn with no need for balance. On any
+    network, its least value over all such worths is the best payoff.
+
+    Its value at the potentials of :func:`adlib.optimal_prices` is compared with the reference
+    solver's payoff.
+
+    Parameters
+    ----------
+    %(net)s
+    %(cost)s
+    %(ad_revenue)s
+
+    Returns
+    -------
+    Check
+        The two payoffs, and the verdict.
+
+    References
+    ----------
+    Chapter 5 of the book.
+
+    Examples
+    --------
+    >>> adlib.checks.dual_minimum(adlib.examples.triangle(), ad_revenue=[2, 0, 2, 0]).verdict
     'holds'
     """
-    margin, payoff = margins(net, cost, ad_revenue), reference.prices(net, cost, ad_revenue).payoff
-    least = dual_terms(net, margin, optimal_prices(net, cost, ad_revenue).potential).sum()
-    return total("Payoff", least, payoff, payoff_scale(net, cost, ad_revenue))
-
-
-def payoff_scale(net: Network, cost: PerArc, ad_revenue: PerArc) -> float:
-    """The payoff with no need for balance, which sizes the tolerance of a total."""
-    return float(net.demand * net.travel_time @ margins(net, cost, ad_revenue) ** 2 / 4)
+    margin = margins(net, cost, ad_revenue)
+    best = reference.prices(net, cost, ad_revenue)
+    potential = optimal_prices(net, cost, ad_revenue).potential
+    least = dual_terms(net, margin, potential).sum()
+    return total("Payoff", least, best.payoff, size=stand_alone_payoff(net, cost, ad_revenue))

@@ -1,7 +1,9 @@
 """The paper's 17 results, all checked on one network."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from adlib.checks import influence, payoff, prices, selection
 from adlib.checks.verdict import Check
@@ -12,44 +14,44 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_CANDIDATES = 300
-
-RESULTS: dict[str, Callable[..., Check]] = {
-    "3.1": prices.kkt_prices,
-    "3.2": prices.potentials,
-    "3.3": prices.resistance_prices,
-    "general": prices.open_arc_prices,
-    "3.4": prices.open_condition,
-    "4.1": influence.sensitivity,
-    "4.2": influence.sign_rules,
-    "4.3": influence.complete_graph,
-    "4.4": influence.cut_vertex,
-    "5.1": payoff.payoff_formula,
-    "5.2": payoff.surplus_formula,
-    "5.3": payoff.payoff_twice_surplus,
-    "6.1": payoff.delta,
-    "6.2": selection.best_arc,
-    "6.3": selection.smallest_resistance,
-    "search": selection.three_step_search,
-    "6.4": selection.best_location,
-}
+"""A check that solves once for each advertiser is not run if there are more than this."""
 
 
-def survey(net: Network, cost: float, ads: Floats, arc: Arc, bid: float) -> "pd.DataFrame":
+def survey(net: Network, cost: float, ads: Floats, arc: Arc, bid: float) -> pd.DataFrame:
     """A row for each result. One that cannot be run says why, and does not stop the others."""
     import pandas as pd
 
-    rows = []
-    for result, check in RESULTS.items():
-        arguments = {influence.__name__: (arc, cost, ads), selection.__name__: (bid, cost)}
-        candidates = len(net.locations if check is selection.best_location else net.arcs)
-        verdict = "not run"
-        if check.__module__ == selection.__name__ and candidates > MOST_CANDIDATES:
-            reason = f"It would solve {candidates:,} times. Call checks.{check.__name__} to do so."
-        else:
-            try:
-                found = check(net, *arguments.get(check.__module__, (cost, ads)))
-                verdict, reason = found.verdict, found.explanation
-            except SolverError as error:
-                reason = str(error)
-        rows.append((result, check.__name__, verdict, reason))
-    return pd.DataFrame(rows, columns=["result", "check", "verdict", "reason"]).set_index("result")
+    arcs, locations = len(net.arcs), len(net.locations)
+    rows = {
+        "3.1": _row(prices.kkt_prices, net, cost, ads),
+        "3.2": _row(prices.potentials, net, cost, ads),
+        "3.3": _row(prices.resistance_prices, net, cost, ads),
+        "general": _row(prices.open_arc_prices, net, cost, ads),
+        "3.4": _row(prices.open_condition, net, cost, ads),
+        "4.1": _row(influence.sensitivity, net, arc, cost, ads),
+        "4.2": _row(influence.sign_rules, net, arc, cost, ads),
+        "4.3": _row(influence.complete_graph, net, arc, cost, ads),
+        "4.4": _row(influence.cut_vertex, net, arc, cost, ads),
+        "5.1": _row(payoff.payoff_formula, net, cost, ads),
+        "5.2": _row(payoff.surplus_formula, net, cost, ads),
+        "5.3": _row(payoff.payoff_twice_surplus, net, cost, ads),
+        "6.1": _row(payoff.delta, net, cost, ads),
+        "6.2": _row(selection.best_arc, net, bid, cost, candidates=arcs),
+        "6.3": _row(selection.smallest_resistance, net, bid, cost, candidates=arcs),
+        "search": _row(selection.three_step_search, net, bid, cost, candidates=arcs),
+        "6.4": _row(selection.best_location, net, bid, cost, candidates=locations),
+    }
+    index = pd.Index(list(rows), name="result")
+    return pd.DataFrame(list(rows.values()), index, columns=["check", "verdict", "reason"])
+
+
+def _row(check: Callable[..., Check], *arguments: Any, candidates: int = 0) -> tuple[str, str, str]:
+    """The name of a check, its verdict on these arguments, and the reason."""
+    name = check.__name__
+    if candidates > MOST_CANDIDATES:
+        return name, "not run", f"It would solve {candidates:,} times. Call checks.{name} to do so."
+    try:
+        found = check(*arguments)
+    except SolverError as error:
+        return name, "not run", str(error)
+    return name, found.verdict, found.explanation

@@ -1,4 +1,6 @@
-"""What every check returns."""
+"""What every check returns, and the helpers that build it."""
+
+from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -6,8 +8,9 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from adlib._arguments import PerArc, margins
 from adlib._display import table_html
-from adlib.network import Arc, Floats, Network
+from adlib.network import Arc, Floats, Mask, Network
 from adlib.reference import Optimum
 
 if TYPE_CHECKING:
@@ -16,10 +19,15 @@ if TYPE_CHECKING:
 TOLERANCE = 1e-5
 """How far two sides may differ: as it stands for prices, and times their size for totals."""
 
+_MOST_ARCS_NAMED = 3
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Check:
-    """A result set beside the reference solver.
+    """One quantity, computed both by a result of the book and by a reference solver.
+
+    Every function in :mod:`adlib.checks` returns one. Read its ``verdict`` first, and then its
+    ``explanation``.
 
     Attributes
     ----------
@@ -27,8 +35,10 @@ class Check:
         What the two sides measure.
     labels : sequence of str
         What each entry belongs to, such as an arc.
-    formula, reference : array
-        The two sides.
+    formula : array
+        The side that the result gives.
+    reference : array
+        The side that the solver finds.
     unmet : sequence of str
         The parts of the hypothesis that are not met, in words.
     broken : sequence of str
@@ -38,7 +48,8 @@ class Check:
 
     Examples
     --------
-    >>> import adlib
+    These ads close an arc, which the price formula does not allow for.
+
     >>> check = adlib.checks.resistance_prices(adlib.examples.triangle(), ad_revenue=[2, 0, 2, 0])
     >>> check.verdict, check.unmet, round(check.difference, 4)
     ('outside', ['1→3 is closed, with μ > 0'], 0.09)
@@ -64,10 +75,15 @@ class Check:
 
     @property
     def verdict(self) -> Literal["holds", "outside", "fails"]:
-        """ "outside" if the hypothesis is not met, and otherwise "holds" or "fails"."""
-        if self.broken or not (self.unmet or self.agree):
+        """Whether the result "holds" or "fails" here, or this case is "outside" its hypothesis.
+
+        A broken claim is a failure even outside the hypothesis.
+        """
+        if self.broken:
             return "fails"
-        return "outside" if self.unmet else "holds"
+        if self.unmet:
+            return "outside"
+        return "holds" if self.agree else "fails"
 
     @property
     def explanation(self) -> str:
@@ -77,14 +93,22 @@ class Check:
         if self.unmet:
             sides = "still agree" if self.agree else "differ"
             return f"The hypothesis is not met: {'; '.join(self.unmet)}. The two sides {sides}."
-        return f"The hypothesis is met, and the two sides {'agree' if self.agree else 'differ'}."
+        sides = "agree" if self.agree else "differ"
+        return f"The hypothesis is met, and the two sides {sides}."
 
-    def to_frame(self) -> "pd.DataFrame":
-        """A table with a row for each entry."""
+    def to_frame(self) -> pd.DataFrame:
+        """Tabulate the two sides.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each entry, with its label, the formula's value and the solver's.
+        """
         import pandas as pd
 
-        sides = {"formula": self.formula, "solver": self.reference}
-        return pd.DataFrame({self.quantity: list(self.labels), **sides})
+        return pd.DataFrame(
+            {self.quantity: list(self.labels), "formula": self.formula, "solver": self.reference}
+        )
 
     def __repr__(self) -> str:
         return f"Check({self.verdict}, difference {self.difference:.1e})"
@@ -103,29 +127,46 @@ def total(
     label: str = "",
 ) -> Check:
     """A check on one number, to a tolerance in proportion to ``size``."""
-    sides = np.array([formula]), np.array([reference])
-    return Check(quantity, [label], *sides, unmet, broken, TOLERANCE * size)
+    return Check(
+        quantity,
+        labels=[label],
+        formula=np.array([formula]),
+        reference=np.array([reference]),
+        unmet=unmet,
+        broken=broken,
+        tolerance=TOLERANCE * size,
+    )
+
+
+def stand_alone_payoff(net: Network, cost: PerArc, ad_revenue: PerArc) -> float:
+    """The payoff with no need for balance, Σ θξm²/4. It sizes the tolerance of a total."""
+    return float(net.demand * net.travel_time @ margins(net, cost, ad_revenue) ** 2 / 4)
+
+
+def unless(condition: object, complaint: str) -> list[str]:
+    """A list with the complaint in it, or an empty one if the condition holds."""
+    return [] if condition else [complaint]
 
 
 def arc_names(arcs: Iterable[Arc]) -> list[str]:
+    """Labels such as "1→2"."""
     return [f"{i}→{j}" for i, j in arcs]
 
 
-def closed_arcs(net: Network, closed: np.ndarray) -> list[str]:
+def closed_arcs(net: Network, closed: Mask) -> list[str]:
     """Say which arcs are closed, as an unmet hypothesis."""
     names = arc_names(net.arcs[k] for k in np.flatnonzero(closed))
-    if len(names) > 3:
-        return [f"{len(names):,} arcs are closed"]
-    return [f"{' and '.join(names)} {'are' if names[1:] else 'is'} closed"] if names else []
+    if not names:
+        return []
+    if len(names) == 1:
+        return [f"{names[0]} is closed"]
+    if len(names) <= _MOST_ARCS_NAMED:
+        return [f"{' and '.join(names)} are closed"]
+    return [f"{len(names):,} arcs are closed"]
 
 
 def positive_multipliers(net: Network, best: Optimum) -> list[str]:
     """Say where the solver's μ is not 0: where it holds back a millionth of the least demand."""
     held_back = best.multiplier / net.travel_time
-    closed = closed_arcs(net, best.closed & (held_back > 1e-6 * net.demand.min()))
-    return [f"{arcs}, with μ > 0" for arcs in closed]
-
-
-def unless(condition: object, complaint: str) -> list[str]:
-    """The complaint, unless the condition holds."""
-    return [] if condition else [complaint]
+    positive = best.closed & (held_back > 1e-6 * net.demand.min())
+    return [f"{complaint}, with μ > 0" for complaint in closed_arcs(net, positive)]
