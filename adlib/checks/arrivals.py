@@ -51,7 +51,8 @@ def mean_values(
     %(cost)s
     %(ad_revenue)s
     stages : int
-        In the chain, a ride takes this many exponential times in a row, with the same mean in all.
+        In the chain, a ride takes this many exponential times in a row. Their means add up to the
+        arc's travel time.
     party : int
         In the chain, riders come this many at a time. More than 1 leaves the hypothesis.
 

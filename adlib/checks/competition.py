@@ -117,8 +117,8 @@ def alike_fleets(
 
     The hypothesis is that all the fleets have the same ad revenues. Any arcs may be closed.
 
-    That part of each fleet's flow from :func:`adlib.optimal_prices` is compared with its
-    :func:`~adlib.reference.best_reply` to the others.
+    Each fleet is given that share of the monopoly's flow from :func:`adlib.optimal_prices`, which
+    is compared with its :func:`~adlib.reference.best_reply` to the others.
 
     Parameters
     ----------
