@@ -1,4 +1,6 @@
-"""The outcome of a search for advertisers."""
+"""The result of a search for advertisers, and when two payoffs count as equal."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -18,36 +20,48 @@ TIE = 1e-10
 
 def least_difference(net: Network, margin: Floats) -> float:
     """What counts as a tie when the payoffs are 0 but for rounding, so that a share is no use."""
-    return TIE**2 * float(net.demand * net.travel_time @ margin**2)
+    weight = net.demand * net.travel_time
+    return TIE**2 * float(weight @ margin**2)
 
 
 def gain_over(before: float, after: float, net: Network, tie: float = TIE) -> float:
     """The rise in a payoff, or 0 if the two are tied."""
-    least = max(tie * before, least_difference(net, np.ones(len(net.demand))))
-    return after - before if after - before > least else 0.0
+    unit_margin = np.ones(len(net.demand))
+    tolerance = max(tie * before, least_difference(net, unit_margin))
+    gain = after - before
+    return gain if gain > tolerance else 0.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Selection:
-    """Whom to sign, and what that earns.
+    """Which advertisers to sign, and what the fleet then earns.
+
+    :func:`adlib.select_arc`, :func:`adlib.select_location` and :func:`adlib.select_advertisers`
+    each return one.
 
     Attributes
     ----------
-    choice : an arc, a location, or a tuple of advertisers' names
-        None if ``select_arc`` or ``select_location`` was given an empty mapping of bids.
+    choice : arc, location, or tuple of names
+        The winning arc or location, or the names of the advertisers to sign. A search for one
+        arc or location gives None if its mapping of bids was empty.
     prices : Prices
-        The optimum with the chosen ads.
+        The best prices with the chosen ads.
     payoff_without_ads : float
+        What the fleet would earn in a time slot if it signed nobody.
     solves : int
-        The pricing problems that the search solved, the one with no ads included.
+        How many pricing problems the search solved, the one with no ads included.
     gap : float
         The most by which another choice could be better, as a share of that choice's payoff.
         It is 0 unless a time limit stopped the search.
 
+    References
+    ----------
+    Chapters 8 and 9 of the book.
+
     Examples
     --------
-    >>> s = adlib.select_arc(adlib.examples.grid(), bids=0.5)
-    >>> s.choice, round(s.gain, 5), s.optimal
+    >>> best = adlib.select_arc(adlib.examples.grid(), bids=0.5)
+    >>> best.choice, round(best.gain, 5), best.optimal
     ((2, 5), 0.14375, True)
     """
 
@@ -59,7 +73,7 @@ class Selection:
 
     @property
     def payoff(self) -> float:
-        """The payoff with the chosen ads."""
+        """What the fleet earns in a time slot with the chosen ads."""
         return self.prices.payoff
 
     @property
@@ -72,16 +86,25 @@ class Selection:
         """Whether the choice is proven to be the best."""
         return self.gap == 0
 
-    def to_frame(self) -> "pd.DataFrame":
-        """A table of one row."""
+    def to_frame(self) -> pd.DataFrame:
+        """Tabulate the result.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row, with the columns ``choice``, ``payoff``, ``payoff_without_ads``, ``solves``,
+            ``optimal``, ``gap`` and ``gain``.
+        """
         import pandas as pd
 
         names = ("choice", "payoff", "payoff_without_ads", "solves", "optimal", "gap", "gain")
-        return pd.DataFrame([{name: getattr(self, name) for name in names}])
+        row = {name: getattr(self, name) for name in names}
+        return pd.DataFrame([row])
 
     def __repr__(self) -> str:
         status = "optimal" if self.optimal else f"NOT PROVEN OPTIMAL, gap {100 * self.gap:.2g}%"
-        status += "" if self.gain else ", adds nothing"
+        if self.gain == 0:
+            status += ", adds nothing"
         return f"Selection({self.choice!r}, payoff {self.payoff:.6g}, {status})"
 
     def _repr_html_(self) -> str:
