@@ -80,7 +80,7 @@ def test_a_network_that_earns_nothing_has_no_shortfall():
 def test_the_bar_shows_on_long_runs_only(capsys, monkeypatch):
     compare_selections(NET, runs=2)
     assert capsys.readouterr().err == ""
-    monkeypatch.setattr(experiments.comparison, "_PATIENCE", 0)
+    monkeypatch.setattr(experiments.comparison, "_BAR_DELAY", 0)
     compare_selections(NET, runs=2, progress=False)
     assert capsys.readouterr().err == ""
     compare_selections(NET, runs=2)

@@ -4,56 +4,78 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import product
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 from tqdm import tqdm
 
 from adlib._arguments import PerArc, per_arc
 from adlib._display import table_html
+from adlib._docstrings import fill_docstring
 from adlib.curves import DemandCurve, Uniform
-from adlib.experiments.intervals import TIE, shortfall_interval
-from adlib.extended import optimal_plans
+from adlib.experiments.intervals import (
+    TIE,
+    mean_over_runs,
+    percentage_over_runs,
+    shortfall_interval,
+)
+from adlib.experiments.model import Model, batches, location_ads
 from adlib.extended.problem import check_limits
 from adlib.network import Floats, Network, frozen
-from adlib.pricing import optimal_prices
 from adlib.selection import location_deltas
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _UNIFORM = Uniform()
-_BATCH = 100_000  # numbers in the plans of one batch, which paces the bar and bounds the memory
-_PATIENCE = 2.0  # seconds before the bar shows
+
+_BATCH = 100_000
+"""How many numbers the plans of one batch may hold. It paces the bar and bounds the memory."""
+
+_BAR_DELAY = 2.0
+"""Seconds before the progress bar shows."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """The outcome of an experiment with S settings and R runs, on N locations.
+    """What each location advertiser earned in an experiment, and how three strategies did.
+
+    :func:`compare_selections` returns one. It has S settings of the model, R runs with different
+    bids, and N locations.
 
     Attributes
     ----------
     network : Network
-    fleet, empty_cost_ratio : (S,) array
-        The settings.
+        The city of the experiment.
+    fleet : (S,) array
+        The limit on the number of vehicles in each setting.
+    empty_cost_ratio : (S,) array
+        The cost of driving empty in each setting, as a share of the cost with a rider.
     bids : (R, arcs) array
         Each run's bids. Every setting meets the same bids.
     deltas : (R, N) array
-        The paper's Δ for each location advertiser, in the order of ``network.locations``.
+        The estimate Δ of the payoff with each location's advertiser, in the order of
+        ``network.locations``. It comes from :func:`adlib.selection.location_deltas`.
     payoffs : (S, R, N) array
-        The optimal payoff with each location advertiser.
+        The true payoff with each location's advertiser.
     gap : float
-        The largest duality gap of any solve.
+        The largest relative duality gap of any solve. No payoff is off by more than this share.
+
+    References
+    ----------
+    Chapter 11 of the book.
 
     Examples
     --------
-    >>> import adlib
-    >>> result = compare_selections(adlib.examples.triangle(), fleet=[2, 4], runs=10)
-    >>> result, result.optimal.shape
-    (Comparison(2 settings, 10 runs, 3 locations, empty_cost_ratio 0.8), (2, 10))
+    >>> net = adlib.examples.triangle()
+    >>> result = adlib.experiments.compare_selections(net, fleet=[2, 4], runs=10)
+    >>> result
+    Comparison(2 settings, 10 runs, 3 locations, empty_cost_ratio 0.8)
+    >>> result.optimal.shape
+    (2, 10)
     >>> bool((result.optimal >= result.resistance).all())
     True
     """
@@ -68,59 +90,71 @@ class Comparison:
 
     @property
     def resistance(self) -> Floats:
-        """(S, R) payoffs with the advertiser of largest Δ; of equals, the first location."""
-        return self.payoffs[:, np.arange(len(self.bids)), self.deltas.argmax(axis=1)]
+        """The (S, R) payoffs with the advertiser of largest Δ; of equals, the first location."""
+        every_run = np.arange(len(self.bids))
+        choices = self.deltas.argmax(axis=1)
+        return self.payoffs[:, every_run, choices]
 
     @property
     def optimal(self) -> Floats:
-        """(S, R) payoffs with the best advertiser."""
+        """The (S, R) payoffs with the best advertiser."""
         return self.payoffs.max(axis=2)
 
     @property
     def random(self) -> Floats:
-        """(S, R) expected payoffs with an advertiser drawn at random, as the mean over all N."""
+        """The (S, R) expected payoffs with an advertiser drawn at random: the mean over all N."""
         return self.payoffs.mean(axis=2)
 
     def to_frame(self) -> pd.DataFrame:
-        """A table with a row for each setting.
+        """Tabulate how the three strategies did.
 
-        It has each strategy's mean payoff; the ``shortfall`` of the resistance-based mean from
-        the optimal, and its ``gain`` over the random, both in percent; and the percentage of
-        runs in which Δ makes a ``best_choice``.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each setting, with its ``fleet`` and ``empty_cost_ratio``. The columns
+            ``resistance``, ``optimal`` and ``random`` have each strategy's mean payoff.
+            ``shortfall`` is how far the first is below the optimal, and ``gain`` how far it is
+            above the random, both in percent. ``best_choice`` is the percentage of runs in which
+            Δ picks a best advertiser.
 
+        Notes
+        -----
         ``shortfall_low`` and ``shortfall_high`` are the ends of a 95% interval, from
         :func:`shortfall_interval`. They are never below 0, and are NaN if Δ chose wrongly in fewer
-        than 10 runs. A column that ends in ``_error`` is a standard error times Student's t for
-        95%, to first order for the ratios. For a payoff or the gain, that is the half-width of an
-        approximate interval. ``shortfall_error`` gives no interval: a few runs make most of a
-        shortfall, so it is often too small, and may yet exceed the shortfall itself.
+        than 10 runs.
+
+        A column that ends in ``_error`` is a standard error times Student's t for 95%, to first
+        order for the ratios. For a payoff or the gain, that is half the width of an approximate
+        interval. ``shortfall_error`` gives no interval: a few runs make most of a shortfall, so it
+        is often too small, and may yet exceed the shortfall itself.
         """
         import pandas as pd
 
-        runs = len(self.bids)
+        resistance, optimal, random = self.resistance, self.optimal, self.random
+        estimates = {
+            "resistance": mean_over_runs(resistance),
+            "optimal": mean_over_runs(optimal),
+            "random": mean_over_runs(random),
+            "shortfall": percentage_over_runs(optimal - resistance, whole=optimal),
+            "gain": percentage_over_runs(resistance - random, whole=random),
+        }
         columns = {"fleet": self.fleet, "empty_cost_ratio": self.empty_cost_ratio}
+        for name, estimate in estimates.items():
+            columns[name] = estimate.value
+            columns[f"{name}_error"] = estimate.error
 
-        def report(name: str, values: Floats, base: Floats | None = None) -> None:
-            mean = values.mean(axis=1)
-            if base is not None:
-                size = np.maximum(base.mean(axis=1), np.finfo(float).tiny)  # all may earn nothing
-                mean = 100 * mean / size
-                values = (100 * values - mean[:, None] * base) / size[:, None]
-            columns[name] = mean
-            spread = values.std(axis=1, ddof=1) / math.sqrt(runs)
-            columns[f"{name}_error"] = stdtrit(runs - 1, 0.975) * spread
+        chose_best = resistance >= optimal * (1 - TIE)
+        columns["best_choice"] = 100 * chose_best.mean(axis=1)
 
-        for name in ("resistance", "optimal", "random"):
-            report(name, getattr(self, name))
-        report("shortfall", self.optimal - self.resistance, self.optimal)
-        report("gain", self.resistance - self.random, self.random)
-        columns["best_choice"] = 100 * (self.resistance >= self.optimal * (1 - TIE)).mean(axis=1)
-        intervals = np.array([*map(shortfall_interval, self.optimal, self.resistance)])
-        columns["shortfall_low"], columns["shortfall_high"] = intervals[:, 1:].T
+        pairs = zip(optimal, resistance, strict=True)
+        intervals = [shortfall_interval(best, chosen) for best, chosen in pairs]
+        columns["shortfall_low"] = np.array([low for _, low, _ in intervals])
+        columns["shortfall_high"] = np.array([high for _, _, high in intervals])
         return pd.DataFrame(columns)
 
     def __repr__(self) -> str:
-        sizes = "{} settings, {} runs, {} locations".format(*self.payoffs.shape)
+        settings, runs, locations = self.payoffs.shape
+        sizes = f"{settings} settings, {runs} runs, {locations} locations"
         ratios = [f"{ratio:g}" for ratio in np.unique(self.empty_cost_ratio)]
         shown = f"{ratios[0]} to {ratios[-1]}" if len(ratios) > 2 else " and ".join(ratios)
         return f"Comparison({sizes}, empty_cost_ratio {shown})"
@@ -129,28 +163,7 @@ class Comparison:
         return table_html(repr(self), self.to_frame())
 
 
-def scale_to_vehicles(net: Network, vehicles: float = 200.0, cost: PerArc = 0.6) -> Network:
-    """Scale demand until the basic model's optimum, with no ads, keeps ``vehicles`` busy.
-
-    A fleet size means nothing beside counts of trips over an arbitrary period. This ties them.
-
-    Examples
-    --------
-    >>> import adlib
-    >>> scale_to_vehicles(adlib.examples.shuttle(), 60).demand
-    array([300., 100.])
-    """
-    if not (isinstance(vehicles, Real) and 0 < vehicles < math.inf):
-        raise ValueError(f"vehicles is {vehicles!r}. Give a finite number above 0.")
-    busy = optimal_prices(net, cost).flow @ net.travel_time
-    if busy == 0:
-        raise ValueError(
-            "net has no cycle of arcs, so the basic model uses no vehicles at any scale. "
-            "Choose a factor yourself, with net.scaled."
-        )
-    return net.scaled(vehicles / busy)
-
-
+@fill_docstring
 def compare_selections(
     net: Network,
     *,
@@ -163,71 +176,125 @@ def compare_selections(
     seed: int = 0,
     progress: bool = True,
 ) -> Comparison:
-    """Compare resistance-based, optimal and random selection of one location advertiser.
+    """Compare three ways to choose one location advertiser, over many random sets of bids.
 
-    Each run draws an exponential bid for every arc, which the advertiser at its destination
-    would pay. The extended model is then solved for every advertiser at every setting.
+    The resistance-based strategy signs the advertiser with the largest Δ, an estimate of the
+    payoff that knows nothing of empty vehicles, of a limit on the fleet, or of the demand curve.
+    The optimal strategy signs the one who is truly the best, and the random strategy any one.
+
+    Each run draws a bid for every arc, which the advertiser at its destination would pay.
+    :func:`adlib.optimal_plan` then gives the payoff of every advertiser in every setting.
 
     Parameters
     ----------
-    net : Network
-    fleet, empty_cost_ratio : number or sequence of numbers
-        The values of Ψ and η to try. Each pair of them is a setting, with η varying faster.
-        Here η is 0.8 by default, as in the paper's experiments. In :func:`select_by_bound` and
-        :func:`adlib.optimal_plan` it is ``math.inf``, which forbids empty moves.
-    demand_curve, cost
-        As for :func:`adlib.optimal_plan`, but Δ needs a cost below 1 whatever the curve.
+    %(net)s
+    fleet : float or sequence of floats
+        The limits to try on the number of vehicles. By default there is no limit.
+    empty_cost_ratio : float or sequence of floats
+        The costs of driving empty to try, as shares of the cost with a rider. Each pair of a fleet
+        and a ratio is a setting, with the ratio varying faster. The default is 0.8, as in the
+        paper. In :func:`select_by_bound` and :func:`adlib.optimal_plan` it is ``math.inf``, which
+        forbids empty moves.
+    demand_curve : Uniform or Exponential
+        How the share of people who ride falls as the price rises.
+    cost : float, array in arc order, mapping from arcs, or column name
+        What it costs to drive a rider for one time slot. Δ needs it below 1, whatever the curve.
     mean_bid : float
+        The mean of the exponential distribution from which the bids are drawn.
     runs : int
-        At least 2, so that the spread can be estimated.
+        How many sets of bids to draw. At least 2, so that the spread can be estimated.
     seed : int
-        The seed of the bids.
+        The seed of the bids. The same seed gives the same result.
     progress : bool
         Whether to show a progress bar once the experiment has taken two seconds.
 
+    Returns
+    -------
+    Comparison
+        Every payoff. Its ``to_frame`` method sums them up, with a row for each setting.
+
+    See Also
+    --------
+    adlib.experiments.payoffs_by_bound : Test any rule, in many more runs for the same time.
+    adlib.experiments.scale_to_vehicles : Give the size of a fleet a meaning in your own city.
+
+    References
+    ----------
+    Chapter 11 of the book. Section 7 of %(paper)s.
+
     Examples
     --------
-    >>> import adlib
-    >>> table = compare_selections(adlib.examples.grid(), fleet=[1, 5], runs=20).to_frame()
+    With either fleet, choosing by Δ earns more than choosing at random.
+
+    >>> net = adlib.examples.grid()
+    >>> table = adlib.experiments.compare_selections(net, fleet=[1, 5], runs=20).to_frame()
     >>> table["fleet"].tolist(), bool((table["gain"] > 0).all())
     ([1.0, 5.0], True)
     """
-    for name, value, least in (("runs", runs, 2), ("seed", seed, 0)):
-        if not (isinstance(value, Integral) and value >= least):
-            raise ValueError(f"{name} is {value!r}. Give a whole number of {least} or more.")
-    if not (isinstance(mean_bid, Real) and 0 < mean_bid < math.inf):
-        raise ValueError(f"mean_bid is {mean_bid!r}. Give a finite number above 0.")
-    ratios = _values(empty_cost_ratio, "empty_cost_ratio")
-    settings = [(ratio, size) for size in _values(fleet, "fleet") for ratio in ratios]
-    for setting in settings:
-        check_limits(*setting)
-    arcs, n = len(per_arc(net, 0, "bids")), len(net.locations)
+    _check_draws(runs, seed, mean_bid)
+    ratios = _values_to_try(empty_cost_ratio, "empty_cost_ratio")
+    fleets = _values_to_try(fleet, "fleet")
+    models = [
+        Model(net, cost, demand_curve, ratio, size) for size, ratio in product(fleets, ratios)
+    ]
+    for model in models:
+        check_limits(model.empty_cost_ratio, model.fleet)
     if per_arc(net, cost, "cost", missing=None).max() >= 1:
         raise ValueError(
             "cost is 1 or more. Δ comes from the basic model, where no rider pays that much. "
             "Give a cost below 1, or use select_by_bound, which needs no Δ."
         )
 
-    bids = np.random.default_rng(seed).exponential(mean_bid, (runs, arcs))
+    bids = np.random.default_rng(seed).exponential(mean_bid, (runs, len(net.demand)))
     deltas = np.array([location_deltas(net, row, cost) for row in bids])
-    payoffs, gap = np.empty((len(settings), runs * n)), 0.0
-    width = max(_BATCH // n**2, 1)
-    with tqdm(total=payoffs.size, unit="plan", delay=_PATIENCE, disable=not progress) as bar:
-        for first in range(0, runs * n, width):
-            run, location = np.divmod(np.arange(first, min(first + width, runs * n)), n)
-            ads = bids[run] * (net.head == location[:, None])
-            for row, setting in zip(payoffs, settings, strict=True):
-                plans = optimal_plans(net, cost, ads, demand_curve, *setting)
-                row[first : first + width] = [plan.payoff for plan in plans]
-                gap = max(gap, *(plan.gap for plan in plans))
+    payoffs, gap = _solve_every_advertiser(net, models, bids, progress)
+    return Comparison(
+        network=net,
+        fleet=frozen(np.array([model.fleet for model in models], dtype=float)),
+        empty_cost_ratio=frozen(
+            np.array([model.empty_cost_ratio for model in models], dtype=float)
+        ),
+        bids=frozen(bids),
+        deltas=frozen(deltas),
+        payoffs=frozen(payoffs),
+        gap=gap,
+    )
+
+
+def _solve_every_advertiser(
+    net: Network, models: list[Model], bids: Floats, progress: bool
+) -> tuple[Floats, float]:
+    """The payoffs by setting, run and location, and the largest duality gap among them."""
+    n = len(net.locations)
+    payoffs = np.empty((len(models), len(bids), n))
+    largest_gap = 0.0
+    runs, locations = np.divmod(np.arange(len(bids) * n), n)  # every pair of the two
+
+    with tqdm(total=payoffs.size, unit="plan", delay=_BAR_DELAY, disable=not progress) as bar:
+        for batch in batches(net, len(runs), _BATCH):
+            run, location = runs[batch], locations[batch]
+            ads = location_ads(net, bids[run], location)
+            for setting, model in enumerate(models):
+                plans = model.plans(ads)
+                payoffs[setting, run, location] = [plan.payoff for plan in plans]
+                largest_gap = max(largest_gap, max(plan.gap for plan in plans))
                 bar.update(len(plans))
-    ratio, size = np.array(settings, dtype=float).T
-    table = frozen(payoffs.reshape(-1, runs, n))
-    return Comparison(net, frozen(size), frozen(ratio), frozen(bids), frozen(deltas), table, gap)
+    return payoffs, largest_gap
 
 
-def _values(given: Any, name: str) -> list[Any]:
-    values = list(given) if np.ndim(given) else [given]
+def _check_draws(runs: int, seed: int, mean_bid: float) -> None:
+    """Refuse arguments from which the bids of an experiment cannot be drawn."""
+    if not (isinstance(runs, Integral) and runs >= 2):
+        raise ValueError(f"runs is {runs!r}. Give a whole number of 2 or more.")
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise ValueError(f"seed is {seed!r}. Give a whole number of 0 or more.")
+    if not (isinstance(mean_bid, Real) and 0 < mean_bid < math.inf):
+        raise ValueError(f"mean_bid is {mean_bid!r}. Give a finite number above 0.")
+
+
+def _values_to_try(given: Any, name: str) -> list[Any]:
+    """One value or several, as a list. NumPy's scalars become Python's, for the messages."""
+    values = list(given) if np.ndim(given) > 0 else [given]
     if not values:
         raise ValueError(f"{name} is empty. Give a number, or a list of numbers to try.")
     return [value.item() if isinstance(value, np.generic) else value for value in values]
