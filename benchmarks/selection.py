@@ -1,7 +1,9 @@
 """Choosing advertisers by the dual bound, against solving every candidate."""
 
+from __future__ import annotations
+
 import time
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,58 +11,108 @@ import adlib
 from adlib.network import Floats, Network
 from benchmarks.common import print_table, seconds, verdict
 
+COST = 0.6
+MEAN_BID = 0.4
 
-def one_arc(name: str, city: Network, bids: Floats) -> list[object]:
+# The targets for choosing one arc.
+MOST_SOLVES = 10
+LEAST_SPEED_UP = 100
+
+# The search for a team, and its target: the time that it takes, counted in single solves.
+ADVERTISERS = 100
+TEAM_SIZE = 8
+SEEDS = 10
+MOST_TIME = 2_000
+SHARE_OF_ARCS = {"10% of the arcs": 0.1, "30% of the arcs": 0.3}
+WANTS = ("one location", *SHARE_OF_ARCS)
+
+
+class Trial(NamedTuple):
+    """One search for a team. Its time is counted in single solves."""
+
+    solves: int
+    time: float
+    proven: bool
+
+
+def arc_row(name: str, city: Network, bids: Floats) -> list[object]:
+    """Time the search for the best arc, and check it by solving for every arc."""
     start = time.perf_counter()
-    owner = np.arange(len(bids))
-    payoffs = [adlib.optimal_prices(city, 0.6, bids * (owner == k)).payoff for k in owner]
-    ratio = (time.perf_counter() - start) / seconds(lambda: adlib.select_arc(city, bids))
+    arcs = np.arange(len(bids))
+    payoffs = [adlib.optimal_prices(city, COST, np.where(arcs == k, bids, 0)).payoff for k in arcs]
+    brute_force_time = time.perf_counter() - start
+
+    speed_up = brute_force_time / seconds(lambda: adlib.select_arc(city, bids))
     found = adlib.select_arc(city, bids)
-    met = found.choice == city.arcs[np.argmax(payoffs)] and found.solves <= 10 and ratio >= 100
-    return [name, found.solves, f"{ratio:,.0f}x", verdict(met)]
+    correct = found.choice == city.arcs[np.argmax(payoffs)]
+    met = correct and found.solves <= MOST_SOLVES and speed_up >= LEAST_SPEED_UP
+    return [name, found.solves, f"{speed_up:,.0f}x", verdict(met)]
 
 
-def teams(town: Network, kind: str, seed: int) -> tuple[int, float, bool]:
-    """The solves, the time counted in single solves, and whether the answer was proven."""
-    rng, size = np.random.default_rng(seed), len(town.arcs)
+def random_offers(town: Network, wants: str, seed: int) -> dict[int, Floats]:
+    """Each advertiser's random bids, on the arcs that it wants."""
+    rng = np.random.default_rng(seed)
+    arcs = len(town.arcs)
     offers = {}
-    for n in range(100):
-        wanted = {
-            "one location": town.head == rng.integers(15),
-            "10% of the arcs": rng.random(size) < 0.1,
-            "30% of the arcs": rng.random(size) < 0.3,
-        }[kind]
-        offers[n] = rng.exponential(0.4, size) * wanted
-    found = adlib.select_advertisers(town, offers, 8)
-    taken = seconds(lambda: adlib.select_advertisers(town, offers, 8), budget=0.1, least=1)
-    single = seconds(lambda: adlib.optimal_prices(town, 0.6, offers[0]), budget=0.1)
-    return found.solves, taken / single, found.optimal
+    for advertiser in range(ADVERTISERS):
+        # Every kind is drawn each time, so that a seed gives the same amounts whatever is wanted.
+        wanted = {"one location": town.head == rng.integers(len(town.locations))}
+        for name, share in SHARE_OF_ARCS.items():
+            wanted[name] = rng.random(arcs) < share
+        offers[advertiser] = np.where(wanted[wants], rng.exponential(MEAN_BID, arcs), 0)
+    return offers
 
 
-def team_rows() -> Iterator[list[object]]:
-    town = adlib.datasets.manhattan(locations=15)
-    for kind in ("one location", "10% of the arcs", "30% of the arcs"):
-        solves, times, proven = np.array([teams(town, kind, seed) for seed in range(10)]).T
-        spread = (f"{np.median(x):,.0f} / {x.max():,.0f}" for x in (solves, times))
-        yield [
-            kind,
-            *spread,
-            f"{(times < 2_000).sum()} of 10",
-            verdict(proven.all() and times.max() < 2_000),
-        ]
+def team_trial(town: Network, offers: dict[int, Floats]) -> Trial:
+    """Time the search for the best team."""
+    found = adlib.select_advertisers(town, offers, TEAM_SIZE)
+    search = seconds(lambda: adlib.select_advertisers(town, offers, TEAM_SIZE), budget=0.1, least=1)
+    one_solve = seconds(lambda: adlib.optimal_prices(town, COST, offers[0]), budget=0.1)
+    return Trial(found.solves, search / one_solve, found.optimal)
+
+
+def team_row(town: Network, wants: str) -> list[object]:
+    """Sum up the searches for a team, over all the seeds."""
+    trials = [team_trial(town, random_offers(town, wants, seed)) for seed in range(SEEDS)]
+    in_time = [trial for trial in trials if trial.time < MOST_TIME]
+    met = len(in_time) == SEEDS and all(trial.proven for trial in trials)
+    return [
+        wants,
+        median_and_worst([trial.solves for trial in trials]),
+        median_and_worst([trial.time for trial in trials]),
+        f"{len(in_time)} of {SEEDS}",
+        verdict(met),
+    ]
+
+
+def median_and_worst(values: list[float]) -> str:
+    return f"{np.median(values):,.0f} / {max(values):,.0f}"
 
 
 def main() -> None:
     city = adlib.datasets.manhattan()
+    arcs = len(city.arcs)
     bids = {
-        "all 0.4": np.full(len(city.arcs), 0.4),
-        "exponential, mean 0.4": np.random.default_rng(0).exponential(0.4, len(city.arcs)),
+        f"all {MEAN_BID}": np.full(arcs, MEAN_BID),
+        f"exponential, mean {MEAN_BID}": np.random.default_rng(0).exponential(MEAN_BID, arcs),
     }
-    header = ["bids", "solves", "faster than solving each", "10 solves and 100x"]
-    rows = (one_arc(name, city, offered) for name, offered in bids.items())
-    print_table("The best of Manhattan's 3,638 arc advertisers", header, rows)
-    header = ["each wants", "solves", "time in single solves", "under 2,000", "target"]
-    print_table("8 of 100 on 15 locations: median / worst of 10 seeds", header, team_rows())
+    print_table(
+        f"The best of Manhattan's {arcs:,} arc advertisers",
+        [
+            "bids",
+            "solves",
+            "faster than solving each",
+            f"{MOST_SOLVES} solves and {LEAST_SPEED_UP}x",
+        ],
+        (arc_row(name, city, offered) for name, offered in bids.items()),
+    )
+
+    town = adlib.datasets.manhattan(locations=15)
+    print_table(
+        f"{TEAM_SIZE} of {ADVERTISERS} on 15 locations: median / worst of {SEEDS} seeds",
+        ["each wants", "solves", "time in single solves", f"under {MOST_TIME:,}", "target"],
+        (team_row(town, wants) for wants in WANTS),
+    )
 
 
 if __name__ == "__main__":
