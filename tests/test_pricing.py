@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from cities import KNOWN, rough
@@ -99,6 +101,13 @@ def test_the_reference_solver_refuses_a_rough_answer(monkeypatch):
     monkeypatch.setattr("adlib.reference.solving._PIQP_SETTINGS", rough_settings)
     with pytest.raises(adlib.SolverError, match="gap"):
         reference.prices(examples.triangle(), ad_revenue=[2, 0, 2, 0])
+
+
+def test_the_reference_solver_serves_several_threads_at_once():
+    net, ads = examples.triangle(), [[a, 0, 0, 0] for a in np.linspace(0, 2, 40)]
+    with ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(lambda ad: reference.prices(net, 0.6, ad).payoff, ads))
+    assert found == pytest.approx([adlib.optimal_prices(net, 0.6, ad).payoff for ad in ads])
 
 
 def test_the_reference_solver_raises_no_false_alarm_of_infeasibility():

@@ -11,6 +11,7 @@ On an arc with the demand θ, the travel time ξ and the margin m, the fleet ser
 from __future__ import annotations
 
 import math
+import threading
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -49,7 +50,7 @@ def best_shares(
     limited = math.isfinite(vehicles)
 
     tail, head = tuple(net.tail.tolist()), tuple(net.head.tolist())
-    model = _cached_model(len(net.locations), tail, head, limited)
+    model = _model_for(threading.get_ident(), len(net.locations), tail, head, limited)
     model.theta.value = theta
     model.weight.value = weight
     model.earning.value = weight * margin
@@ -105,4 +106,9 @@ class _Model:
         self.problem = cp.Problem(cp.Maximize(payoff), constraints)
 
 
-_cached_model = lru_cache(maxsize=4)(_Model)
+@lru_cache(maxsize=4)
+def _model_for(
+    thread: int, locations: int, tail: tuple[int, ...], head: tuple[int, ...], limited: bool
+) -> _Model:
+    """A model holds the numbers of the problem in hand, so each thread gets its own."""
+    return _Model(locations, tail, head, limited)
