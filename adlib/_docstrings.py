@@ -38,6 +38,25 @@ bids : float, mapping from locations or arcs, array in arc order, or column name
     # The readers.
     #
     # The pictures.
+    "picture_title": """\
+title : str
+    The words above the picture.""",
+    "picture_ax": """\
+ax : matplotlib.axes.Axes, optional
+    Axes to draw on, in the coordinates of ``net.positions``.""",
+    "panel_or_axes": """\
+Panel or matplotlib.axes.Axes
+    A panel, which shows by itself in a notebook, or else ``ax`` if it was given.""",
+    "colour": """\
+colour : str
+    The name of one of the book's colours, such as "ink" or "flow". They are listed in
+    :mod:`adlib.plots.colours`.""",
+    "key_label": """\
+label : str, optional
+    Words for the key below the picture. With none, the key gets no entry.""",
+    "same_chart": """\
+Chart
+    This chart, so that calls can be chained.""",
     #
     # The extended model, and the models beyond the paper.
     #

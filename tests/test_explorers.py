@@ -9,19 +9,34 @@ import adlib
 from adlib import checks, examples, explorers, plots
 from adlib.explorers import Explorer, Scene, Slider
 from adlib.explorers.packing import pack
-from adlib.plots.marks import Path
-from adlib.plots.markup import html
-from adlib.plots.sheet import Sheet
+from adlib.explorers.scene import scene_element
+from adlib.plots.drawing.marks import Path
+from adlib.plots.figure import drawing_of
+from adlib.plots.layout.network_drawing import NetworkDrawing
+from adlib.plots.rendering.markup import html
 
 PAPER = "3.1 3.2 3.3 general 3.4 4.1 4.2 4.3 4.4 5.1 5.2 5.3 6.1 6.2 6.3 search 6.4".split()
 WITH_NO_HYPOTHESIS = {"3.1", "search"}
 NAMING_AN_ARC = {"3.1", "3.3", "4.1", "4.2", "4.3"}
 
 
-def assert_the_key_lists_what_is_drawn(panel):
-    lines = [mark for mark in panel._marks if isinstance(mark, Path)]
-    assert ("sponsored" in panel._keys) == any(line.stroke == "ad" for line in lines)
-    dashed = {"closed", "no open arc"} & set(panel._keys)
+def key_of(panel):
+    return drawing_of(panel).key
+
+
+def axis_ranges(scene):
+    frames = [panel._frame for panel in scene.panels if isinstance(panel, plots.Chart)]
+    return tuple((frame.x.low, frame.x.high, frame.y.low, frame.y.high) for frame in frames)
+
+
+def height_of(panel):
+    return drawing_of(panel).finished().height
+
+
+def assert_the_key_lists_what_is_drawn(drawing):
+    lines = [mark for mark in drawing.marks if isinstance(mark, Path)]
+    assert ("sponsored" in drawing.key) == any(line.stroke == "ad" for line in lines)
+    dashed = {"closed", "no open arc"} & set(drawing.key)
     assert bool(dashed) == any(line.dashed for line in lines)
 
 
@@ -31,9 +46,10 @@ def test_every_setting_of_every_slider(name, monkeypatch):
     draw = plots.Chart.points
 
     def points_in_view(chart, x, y, *arguments, **options):
-        before = len(chart._marks)
+        marks = drawing_of(chart).marks
+        before = len(marks)
         draw(chart, x, y, *arguments, **options)
-        assert len(chart._marks) - before == np.broadcast(x, y).size, "a point is off its chart"
+        assert len(marks) - before == np.broadcast(x, y).size, "a point is off its chart"
         return chart
 
     monkeypatch.setattr(plots.Chart, "points", points_in_view)
@@ -48,18 +64,17 @@ def test_every_setting_of_every_slider(name, monkeypatch):
     if name in PAPER:
         assert explorer.scene().check.verdict == "holds"
         assert ("outside" in verdicts) == (name not in WITH_NO_HYPOTHESIS)
-    charts = [[p for p in scene.panels if isinstance(p, plots.Chart)] for scene in scenes]
-    assert (
-        len({tuple((c._x.low, c._x.high, c._y.low, c._y.high) for c in cs) for cs in charts}) == 1
-    )
-    assert len({tuple(p._finished()[1] for p in scene.panels) for scene in scenes}) == 1, "it jumps"
-    for panel in (p for scene in scenes for p in scene.panels if isinstance(p, Sheet)):
-        assert_the_key_lists_what_is_drawn(panel)
+    assert len({axis_ranges(scene) for scene in scenes}) == 1
+    assert len({tuple(map(height_of, scene.panels)) for scene in scenes}) == 1, "it jumps"
+    for drawing in (drawing_of(panel) for scene in scenes for panel in scene.panels):
+        if isinstance(drawing, NetworkDrawing):
+            assert_the_key_lists_what_is_drawn(drawing)
+    elements = [scene_element(scene) for scene in scenes]
     if name in NAMING_AN_ARC:
-        for scene in scenes:
-            quoted = re.search(r"of (\d→\d):", html(scene._element()))[1]
+        for scene, element in zip(scenes, elements, strict=True):
+            quoted = re.search(r"of (\d→\d):", html(element))[1]
             assert quoted in scene.headline
-    strings = [x for x in pack(scene._element() for scene in scenes)["table"] if isinstance(x, str)]
+    strings = [x for x in pack(elements)["table"] if isinstance(x, str)]
     assert not re.search(r"\bnan\b", " ".join(strings))
     if name != "manhattan":
         return
@@ -90,38 +105,38 @@ def test_the_front_page_takes_the_released_places_and_ads_between_its_stops(plac
 @pytest.mark.parametrize("name", ["3.1", "3.4", "4.1", "4.3", "5.3"])
 def test_with_no_ad_nothing_is_marked_as_sponsored(name):
     explorer = adlib.explore(name)
-    assert "sponsored" in explorer.scene().panels[0]._keys
-    assert not explorer.scene(ad=0.0).panels[0]._keys
+    assert "sponsored" in key_of(explorer.scene().panels[0])
+    assert not key_of(explorer.scene(ad=0.0).panels[0])
 
 
 @pytest.mark.parametrize("net", [examples.shuttle(), examples.complete(12)], ids=["few", "crowd"])
 def test_a_key_names_only_the_kinds_that_are_there(net):
     none, every = np.zeros(len(net.arcs), bool), np.ones(len(net.arcs), bool)
     kinds = {"sponsored", "closed", "no open arc"}
-    assert not kinds & set(plots.network(net, closed=none, sponsored=[])._keys)
-    assert not kinds & set(plots.circuit(net, closed=none)._keys)
+    assert not kinds & set(key_of(plots.network(net, closed=none, sponsored=[])))
+    assert not kinds & set(key_of(plots.circuit(net, closed=none)))
     marked = plots.network(net, closed=every, sponsored=[(1, 2)])
-    assert kinds & set(marked._keys) == {"sponsored", "closed"}
-    assert kinds & set(plots.circuit(net, closed=every)._keys) == {"no open arc"}
+    assert kinds & set(key_of(marked)) == {"sponsored", "closed"}
+    assert kinds & set(key_of(plots.circuit(net, closed=every))) == {"no open arc"}
 
 
 def test_a_circuit_with_no_current_keeps_its_height_but_not_its_key():
     still, live = (plots.circuit(examples.shuttle(), potential=[0, x]) for x in (0, 1))
-    assert list(still._keys) == [] and list(live._keys) == ["current"]
-    assert still._finished()[1] == live._finished()[1]
+    assert list(key_of(still)) == [] and list(key_of(live)) == ["current"]
+    assert height_of(still) == height_of(live)
 
 
 def test_the_labels_of_two_to_one_are_the_changes_in_price_that_colour_it():
-    panel = adlib.explore("5.3").scene(ad=0.75).panels[0]
+    drawing = drawing_of(adlib.explore("5.3").scene(ad=0.75).panels[0])
     old, new = (adlib.optimal_prices(examples.triangle(), 0.6, [a, 0, a, 0]) for a in (0, 0.75))
-    texts = [mark.text.replace("−", "-") for mark in panel._marks if hasattr(mark, "text")]
+    texts = [mark.text.replace("−", "-") for mark in drawing.marks if hasattr(mark, "text")]
     shown = [float(text) for text in texts if text[0] in "+-"]
     assert shown == pytest.approx(new.price - old.price, abs=0.00501)
-    assert "price" in panel._title and "price" in panel._bar.scale.label
+    assert "price" in drawing.title and "price" in drawing.colour_bar.scale.label
 
 
 def tooltips(panel):
-    return [mark.tooltip for mark in panel._marks if getattr(mark, "tooltip", "")]
+    return [mark.tooltip for mark in drawing_of(panel).marks if getattr(mark, "tooltip", "")]
 
 
 def test_arcs_resistors_locations_and_rows_say_their_names_and_values():
@@ -169,7 +184,7 @@ def test_only_numbers_make_a_slider(values, named):
 def test_the_verdict_quotes_the_focus_unless_another_entry_is_worse():
     for other, quoted in ((1 + 1e-9, "x a:"), (1.1, "x b:")):
         check = checks.Check("x", ["a", "b"], np.zeros(2), np.array([1, other]), ["unmet"])
-        assert quoted in html(Scene([], "", check)._element())
+        assert quoted in html(scene_element(Scene([], "", check)))
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,11 @@ from scipy.spatial.distance import pdist
 
 import adlib
 from adlib import Network, examples, plots
-from adlib.plots.layout import by_travel_time
-from adlib.plots.marks import Path, Text
-from adlib.plots.markup import html
+from adlib.plots.drawing.marks import Path, Text
+from adlib.plots.figure import drawing_of
+from adlib.plots.layout.positions import by_travel_time
+from adlib.plots.rendering.markup import html
+from adlib.plots.rendering.svg import svg
 
 CITY = adlib.datasets.manhattan()
 BEST = adlib.optimal_prices(CITY)
@@ -30,27 +32,28 @@ def roads(graph):
 
 def lines(panel, net, keep):
     """The arcs whose lines pass a test, found from where the lines start and end."""
-    at = {tuple(p.round(3)): k for k, p in zip(net.locations, panel._places, strict=True)}
-    found = [m.points for m in panel._marks if isinstance(m, Path) and not m.fill and keep(m)]
+    drawing = drawing_of(panel)
+    at = {tuple(p.round(3)): k for k, p in zip(net.locations, drawing.places, strict=True)}
+    found = [m.points for m in drawing.marks if isinstance(m, Path) and not m.fill and keep(m)]
     return {tuple(at[tuple(points[k].round(3))] for k in (0, -1)) for points in found}
 
 
 def words(panel):
-    return [mark.text for mark in panel._marks if isinstance(mark, Text)]
+    return [mark.text for mark in drawing_of(panel).marks if isinstance(mark, Text)]
 
 
 @pytest.mark.parametrize("net", [CITY, rebuilt(CITY)], ids=["with positions", "without"])
 def test_the_busiest_arcs_stand_out_and_the_key_counts_them(net):
     sponsored = [("Inwood", "Central Harlem")]
     panel = plots.network(net, flow=BEST.flow, closed=BEST.closed, sponsored=sponsored)
-    (count,) = re.findall(r"the top (\d+) of 3,638 by flow", " ".join(panel._keys))
+    (count,) = re.findall(r"the top (\d+) of 3,638 by flow", " ".join(drawing_of(panel).key))
     busiest = {net.arcs[k] for k in np.argsort(-BEST.flow)[: int(count)]}
     assert lines(panel, net, lambda m: m.stroke == "flow") == busiest and len(busiest) > 50
     assert lines(panel, net, lambda m: m.dashed) == {net.arcs[k] for k in BEST.closed.nonzero()[0]}
     assert lines(panel, net, lambda m: m.stroke == "ad") == set(sponsored)
     assert lines(panel, net, lambda m: m.stroke != "ink") == set(net.arcs)
     assert "Midtown Center" in words(panel)
-    assert ("placed by travel time" in panel._keys) == (net is not CITY)
+    assert ("placed by travel time" in drawing_of(panel).key) == (net is not CITY)
 
 
 def test_current_runs_from_the_higher_voltage():
@@ -64,7 +67,7 @@ def test_current_runs_from_the_higher_voltage():
 def test_only_the_busiest_of_thousands_of_arcs_are_labelled():
     panel = plots.network(CITY, CITY.demand, labels=".0f")
     expected = [f"{x:.0f}" for x in np.sort(CITY.demand)[:-11:-1]]
-    assert words(panel)[:10] == expected and "labels on the top 10 only" in panel._keys
+    assert words(panel)[:10] == expected and "labels on the top 10 only" in drawing_of(panel).key
 
 
 def test_labels_on_some_hundreds_of_arcs_are_all_drawn():
@@ -83,12 +86,12 @@ def test_travel_times_give_back_the_map(size):
 def test_a_stray_location_does_not_squeeze_the_rest():
     net = examples.random_city(20)
     panel = plots.network(rebuilt(net, {**net.positions, 1: (900, 900)}))
-    assert np.ptp(panel._places[1:], axis=0).min() > 150
-    assert "1 far off, drawn at the edge" in panel._keys
+    assert np.ptp(drawing_of(panel).places[1:], axis=0).min() > 150
+    assert "1 far off, drawn at the edge" in drawing_of(panel).key
 
 
 def test_the_key_says_when_arcs_are_left_out():
-    assert "2,350 more are left out" in plots.network(examples.complete(150))._keys
+    assert "2,350 more are left out" in drawing_of(plots.network(examples.complete(150))).key
 
 
 @pytest.mark.parametrize(
@@ -110,6 +113,6 @@ def test_awkward_networks_are_drawn(net):
         plots.circuit(net, potential=np.zeros(len(net.locations))),
         plots.city(net),
     ):
-        page = html(panel._svg(""))
+        page = html(svg(drawing_of(panel)))
         assert not re.search(r"\b(nan|inf)\b", page)
         assert page.count("<circle") >= len(net.locations)

@@ -14,9 +14,9 @@ from matplotlib.colors import to_hex
 import adlib
 from adlib import Network, examples, plots
 from adlib.plots import colours
-from adlib.plots.inline import inline_svg
-from adlib.plots.markup import html
-from adlib.plots.palette import PALETTE, on_paper
+from adlib.plots.drawing.palette import PALETTE, hex_colour
+from adlib.plots.rendering.inline_svg import inline_svg
+from adlib.plots.rendering.markup import html
 
 DRAWINGS = [plots.network, plots.circuit, plots.city]
 
@@ -73,7 +73,7 @@ def test_a_map_is_in_the_coordinates_of_the_positions():
     values = [name == "Central Harlem" for name in city.locations]
     plots.city(city, values, scale=plots.Scale("", 0, 0, 1), ax=ax)
     assert colour_at(ax, city.positions["Central Harlem"]) == colours.high
-    assert colour_at(ax, city.positions["East Village"]) == on_paper("neutral")
+    assert colour_at(ax, city.positions["East Village"]) == hex_colour("neutral")
 
 
 def test_text_shrinks_with_the_axes():
@@ -97,13 +97,14 @@ def test_adlib_leaves_matplotlib_as_it_was():
     script = """
 import sys, adlib
 from adlib import explorers, plots
-plots.network(adlib.examples.grid())._svg(plots.colours.ink)
+plots.Figure(plots.network(adlib.examples.grid()), alt=plots.colours.ink)._for_screen()
 assert "matplotlib" not in sys.modules
 import matplotlib.pyplot as plt
 plt.switch_backend("agg")
 before = dict(plt.rcParams)
 plots.city(adlib.examples.grid(), range(6), ax=plt.subplots()[1])
-plots.inline.inline_svg(plt.gcf(), "")
+from adlib.plots.rendering.inline_svg import inline_svg
+inline_svg(plt.gcf(), "")
 plots.show(caption="From a script.")
 assert dict(plt.rcParams) == before and plt.get_fignums() == [1]
 """

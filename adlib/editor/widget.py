@@ -1,5 +1,7 @@
 """The workbench in a notebook, from which Python reads the edited network back."""
 
+from __future__ import annotations
+
 import unicodedata
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -10,24 +12,38 @@ import traitlets
 
 from adlib import examples, plots
 from adlib._arguments import PerArc, costs, per_arc, require_network
+from adlib._docstrings import fill_docstring
 from adlib.checks.survey import survey
 from adlib.editor import page
-from adlib.network import Floats, Network, frozen, further_columns
-from adlib.plots.output import medium
+from adlib.editor.page import PackedArc, PackedPlace
+from adlib.network import Arc, Floats, Network, frozen, further_columns
+from adlib.plots.rendering.output import medium
 from adlib.pricing import optimal_prices
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_LOCATIONS = 120  # as in js/city.js
+# As in js/city.js.
+MOST_LOCATIONS = 120
+_LONGEST_NAME = 200
 
 
+@fill_docstring
 class Workbench(anywidget.AnyWidget):
-    """What :func:`adlib.workbench` returns. Its properties follow the reader's edits.
+    """An editor of networks in a notebook, whose properties follow the reader's edits.
+
+    Make one with :func:`adlib.workbench`, which checks its arguments.
+
+    Parameters
+    ----------
+    %(net)s
+    cost : float
+        The cost at the start, for all the arcs.
+    ads : array in arc order
+        The ad revenues at the start.
 
     Examples
     --------
-    >>> import adlib
     >>> bench = adlib.workbench(adlib.examples.shuttle(), ad_revenue={(1, 2): 0.4})
     >>> adlib.optimal_prices(bench.network, bench.cost, bench.ad_revenue).price
     array([0.85, 0.55])
@@ -36,21 +52,16 @@ class Workbench(anywidget.AnyWidget):
     _esm = page.script() + "export default { render: app.render };"
     _css = page.style()
 
+    # js/app.js reads these by name, and sets the last two.
     _classes = traitlets.Unicode(page.CLASSES).tag(sync=True)
     _library: Any = traitlets.Dict().tag(sync=True)
     _city: Any = traitlets.Dict().tag(sync=True)
-    _arc = traitlets.Int(-1).tag(sync=True)  # the selected row
+    _arc = traitlets.Int(-1).tag(sync=True)  # the selected row of the city's "arcs", or -1
 
     def __init__(self, net: Network, cost: float, ads: Floats) -> None:
-        self._labels = {_name(place): place for place in net.locations}
         self._original = net
+        self._labels = _labels_by_name(net)
         city = page.packed(net, cost, ads)
-        if len(self._labels) < len(net.locations) or not all(
-            0 < len(k) <= 200 for k in self._labels
-        ):
-            raise ValueError(
-                "net: as text, the locations' labels must differ, and have 1 to 200 characters."
-            )
         for place, name in zip(city["places"], self._labels, strict=True):
             place[0] = name
         super().__init__(_library=page.library(net), _city=city)
@@ -62,104 +73,145 @@ class Workbench(anywidget.AnyWidget):
         A location keeps its label until it is renamed. New labels are text, except that whole
         numbers stay numbers in a network that had no others. Further columns are not kept.
         """
-        places, rows = self._city["places"], self._city["arcs"]
-        if not any(row[2] for row in rows):
+        rows = self._rows()
+        if not any(row.demand for row in rows):
             raise ValueError("The workbench has no arc with any demand. Draw one first.")
-        labels = [self._label(name) for name, *_ in places]
-        spots = {label: tuple(place[1:]) for label, place in zip(labels, places, strict=True)}
-        old = self._original
+        places = [PackedPlace(*place) for place in self._city["places"]]
+        labels = [self._label(place.name) for place in places]
+        positions = {label: (at.x, at.y) for label, at in zip(labels, places, strict=True)}
         return Network.from_arrays(
-            [labels[row[0]] for row in rows],
-            [labels[row[1]] for row in rows],
-            [row[2] for row in rows],
-            [row[3] for row in rows],
-            positions=spots,
-            outlines={
-                k: v for k, v in old.outlines.items() if spots.get(k) == old.positions.get(k)
-            },
+            [labels[row.tail] for row in rows],
+            [labels[row.head] for row in rows],
+            [row.demand for row in rows],
+            [row.travel_time for row in rows],
+            positions=positions,
+            outlines=_outlines_of_unmoved(self._original, positions),
         )
 
     @property
     def ad_revenue(self) -> Floats:
         """The ad revenues as they now stand, in the order of ``network.arcs``."""
-        return frozen(np.array([row[4] for row in self._city["arcs"] if row[2]], dtype=float))
+        revenues = [row.ad_revenue for row in self._rows() if row.demand]
+        return frozen(np.array(revenues, dtype=float))
 
     @property
     def cost(self) -> float:
         """The cost as it now stands."""
         return float(self._city["cost"])
 
-    def checks(self) -> "pd.DataFrame":
-        """All 17 of the paper's results, checked on the network as it now stands.
+    def checks(self) -> pd.DataFrame:
+        """Check all 17 results of the paper on the network as it now stands.
 
-        The table gives each one's ``verdict`` and its ``reason``. Results on one arc use the
-        selected one, or else the one with most demand. Results on advertisers use the bid and no
-        other ads. They solve for every candidate, and so are "not run" on over 300.
+        Results on one arc use the selected one, or else the one with most demand. Results on
+        advertisers use the bid and no other ads. They solve for every candidate, and so are
+        "not run" on over 300.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each result, with its ``verdict`` and the ``reason`` for it.
         """
-        net, rows = self.network, self._city["arcs"]
-        k = int(net.demand.argmax())
-        if 0 <= self._arc < len(rows) and rows[self._arc][2]:
-            k = sum(row[2] > 0 for row in rows[: self._arc])
-        return survey(net, self.cost, self.ad_revenue, net.arcs[k], self._city["bid"])
+        net = self.network
+        return survey(net, self.cost, self.ad_revenue, self._arc_to_check(net), self._city["bid"])
+
+    def _rows(self) -> list[PackedArc]:
+        """The arcs, mixed with the pairs that have a travel time but no demand."""
+        return [PackedArc(*row) for row in self._city["arcs"]]
+
+    def _rows_with_demand(self) -> list[int]:
+        """The row of each of ``network.arcs``."""
+        return [k for k, row in enumerate(self._rows()) if row.demand > 0]
+
+    def _arc_to_check(self, net: Network) -> Arc:
+        """The selected arc, or else the one with most demand."""
+        rows = self._rows_with_demand()
+        if self._arc in rows:
+            return net.arcs[rows.index(self._arc)]
+        return net.arcs[int(net.demand.argmax())]
 
     def _label(self, name: str) -> Any:
-        numbered = all(type(label) is int for label in self._labels.values())
-        is_number = numbered and name.isascii() and name.isdecimal() and str(int(name)) == name
-        return self._labels.get(name, int(name) if is_number else name)
+        """The label of the location that the browser calls by this name."""
+        if name in self._labels:
+            return self._labels[name]
+        if _is_whole_number(name) and all(type(label) is int for label in self._labels.values()):
+            return int(name)
+        return name
+
+    def _printed_figure(self) -> plots.Figure:
+        """What stands in for the workbench on paper."""
+        net = self.network
+        best = optimal_prices(net, self.cost, self.ad_revenue)
+        prices = plots.network(net, best.price, title="Prices", flow=best.flow)
+        currents = plots.circuit(net, title="Currents", potential=best.potential)
+        caption = "The workbench starts here. To edit it, open the book's site."
+        return plots.Figure(prices, currents, caption=caption)
 
     def __repr__(self) -> str:
-        arcs = sum(row[2] > 0 for row in self._city["arcs"])
-        return f"Workbench({len(self._city['places'])} locations, {arcs:,} arcs)"
+        locations, arcs = len(self._city["places"]), len(self._rows_with_demand())
+        return f"Workbench({locations} locations, {arcs:,} arcs)"
 
     def _ipython_display_(self) -> None:
         from IPython.display import display
 
         if medium() == "html":
-            html = page.page(self._library, self._city)
-            display({"text/html": html, "text/plain": repr(self)}, raw=True)
+            display({"text/html": standalone_page(self), "text/plain": repr(self)}, raw=True)
         elif medium() == "print":
-            net = self.network
-            best = optimal_prices(net, self.cost, self.ad_revenue)
-            city = plots.network(net, best.price, title="Prices", flow=best.flow)
-            circuit = plots.circuit(net, title="Currents", potential=best.potential)
-            caption = "The workbench starts here. To edit it, open the book's site."
-            display(plots.Figure(city, circuit, caption=caption))
+            display(self._printed_figure())
         else:
             bundle: Any = self._repr_mimebundle_()
             data, metadata = bundle if isinstance(bundle, tuple) else (bundle, {})
             display(data, metadata=metadata, raw=True)
 
 
-def _name(label: Any) -> str:
-    """A label as js/city.js would tidy it, so that it is known again when it comes back."""
-    text = "".join(" " if unicodedata.category(c) == "Cc" else c for c in str(label))
-    return unicodedata.normalize("NFC", text.strip().strip("\u200b\ufeff"))
-
-
 def workbench(
     net: Network | None = None, cost: float = 0.6, ad_revenue: PerArc | None = None
 ) -> Workbench:
-    """An editor for a network of up to 120 locations. Leave it last in a notebook cell.
+    """Open an editor in which to change a network and watch its best prices follow.
+
+    Leave it last in a notebook cell to see it. Keep it in a variable too, and Python can read
+    the edited network back.
 
     Parameters
     ----------
     net : Network, optional
-        By default the triangle.
+        The city to start from, with up to 120 locations. By default it is the triangle.
     cost : float
-        One cost for all the arcs.
-    ad_revenue : number, array in arc order, mapping from arcs, or column name, optional
-        By default the column ``ad_revenue``, which a file from the workbench has, or else 0.
+        What it costs to drive a rider for one time slot, on every arc. Money is counted so that
+        1 is the most that any rider will pay for a slot. It must be at least 0 and below 1.
+    ad_revenue : float, array in arc order, mapping from arcs, or column name, optional
+        What advertisers pay the fleet for each time slot of a ride. By default it is the
+        network's column ``ad_revenue``, which a file from the workbench has, or else 0.
+
+    Returns
+    -------
+    Workbench
+        The editor. Its ``network``, ``cost`` and ``ad_revenue`` follow the edits.
+
+    Raises
+    ------
+    ValueError
+        If there are more than 120 locations, if two of their labels are the same as text, or if
+        the cost is not one number.
+
+    See Also
+    --------
+    adlib.explorers.explore : Test one result with sliders, on one of the book's networks.
+    adlib.optimal_prices : The best prices of a network of any size.
+
+    References
+    ----------
+    The book's page on the workbench.
 
     Examples
     --------
-    >>> import adlib
-    >>> bench = workbench(adlib.examples.grid())
+    >>> bench = adlib.workbench(adlib.examples.grid())
     >>> bench.network
     Network(6 locations, 14 arcs)
     >>> bench.checks().verdict["3.3"]
     'holds'
     """
-    net = examples.triangle() if net is None else net
+    if net is None:
+        net = examples.triangle()
     require_network(net)
     if len(net.locations) > MOST_LOCATIONS:
         raise ValueError(
@@ -170,4 +222,47 @@ def workbench(
         raise ValueError("cost: the workbench has one cost for all the arcs. Give a number.")
     if ad_revenue is None:
         ad_revenue = "ad_revenue" if "ad_revenue" in further_columns(net) else 0.0
-    return Workbench(net, float(costs(net, cost)[0]), per_arc(net, ad_revenue, "ad_revenue"))
+    checked_cost = float(costs(net, cost)[0])
+    return Workbench(net, checked_cost, per_arc(net, ad_revenue, "ad_revenue"))
+
+
+def standalone_page(bench: Workbench) -> str:
+    """A workbench as HTML that needs neither a kernel nor a request."""
+    return page.page(bench._library, bench._city)
+
+
+def _labels_by_name(net: Network) -> dict[str, Any]:
+    """Each location's label, by the name that the browser will know it by."""
+    labels = {_tidied_name(label): label for label in net.locations}
+    all_differ = len(labels) == len(net.locations)
+    if not all_differ or not all(0 < len(name) <= _LONGEST_NAME for name in labels):
+        raise ValueError(
+            "net: as text, the locations' labels must differ, and have 1 to "
+            f"{_LONGEST_NAME} characters."
+        )
+    return labels
+
+
+def _tidied_name(label: Any) -> str:
+    """A label as js/city.js would tidy it, so that it is known again when it comes back.
+
+    Control characters become spaces. Spaces at the ends go, and then those of no width.
+    """
+    text = "".join(" " if unicodedata.category(c) == "Cc" else c for c in str(label))
+    return unicodedata.normalize("NFC", text.strip().strip("\u200b\ufeff"))
+
+
+def _is_whole_number(name: str) -> bool:
+    """Whether a name is a number as Python would write it: "7" is, but "007" is not."""
+    return name.isascii() and name.isdecimal() and str(int(name)) == name
+
+
+def _outlines_of_unmoved(
+    original: Network, positions: dict[Any, tuple[float, float]]
+) -> dict[Any, tuple[Floats, ...]]:
+    """The outlines of the locations that are still where they were."""
+    return {
+        location: polygons
+        for location, polygons in original.outlines.items()
+        if positions.get(location) == original.positions.get(location)
+    }

@@ -1,6 +1,7 @@
 """One mechanism for every slider in the book: live with a kernel, precomputed without."""
 
-import json
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -10,22 +11,39 @@ from typing import Any
 import numpy as np
 
 from adlib.explorers.packing import RENDERER, pack
-from adlib.explorers.scene import Scene
+from adlib.explorers.scene import Scene, scene_element, verdict_of
 from adlib.plots.figure import Figure
-from adlib.plots.marks import number
-from adlib.plots.markup import CARD, Element, element, html, styled
-from adlib.plots.output import medium
+from adlib.plots.formatting import number
+from adlib.plots.rendering.markup import CARD, Element, element, html, script_json, styled
+from adlib.plots.rendering.output import medium
 
 
 @dataclass(frozen=True)
 class Slider:
-    """A control over a list of values: a slider for numbers, and a menu for names.
+    """A control over a list of values: a slider for numbers, and a menu for anything else.
 
-    ``name`` is the argument that it sets, and ``start`` its first value. If the names are
-    locations on a map from :func:`adlib.plots.city`, tapping one there chooses it too.
+    If the values are locations on a map from :func:`adlib.plots.city`, and have names, tapping
+    one on the map chooses it too.
+
+    Parameters
+    ----------
+    name : str
+        The argument of the explorer's function that it sets.
+    label : str
+        The words beside it.
+    values : sequence
+        The values that it can take, two or more. Infinity is shown as "no limit".
+    start : object, optional
+        The value that it has at first. By default it is the first of ``values``.
+
+    Raises
+    ------
+    ValueError
+        If there are fewer than two values, or ``start`` is not among them.
 
     Examples
     --------
+    >>> from adlib.explorers import Slider, steps
     >>> Slider("ad", "Ad revenue", steps(0, 1, 0.25), start=0.5).values
     (0.0, 0.25, 0.5, 0.75, 1.0)
     """
@@ -42,37 +60,100 @@ class Slider:
             )
 
     @property
-    def _first(self) -> int:
+    def _start_position(self) -> int:
         return 0 if self.start is None else list(self.values).index(self.start)
 
     @property
-    def _named(self) -> bool:
-        return not all(isinstance(x, Number) and not isinstance(x, bool) for x in self.values)
+    def _start_value(self) -> Any:
+        return self.values[self._start_position]
 
-    @property
-    def _texts(self) -> list[str]:
-        return [
-            "no limit" if x == np.inf else number(x, "g") if isinstance(x, float) else str(x)
-            for x in self.values
-        ]
+    def _control(self) -> dict[str, Any]:
+        """What render.js needs to make it. It makes a menu if the values are "named"."""
+        return {
+            "label": self.label,
+            "texts": [_value_text(value) for value in self.values],
+            "start": self._start_position,
+            "named": not all(map(_is_quantity, self.values)),
+        }
+
+
+def _is_quantity(value: Any) -> bool:
+    return isinstance(value, Number) and not isinstance(value, bool)
+
+
+def _value_text(value: Any) -> str:
+    if value == np.inf:
+        return "no limit"
+    if isinstance(value, float):
+        return number(value, "g")
+    return str(value)
 
 
 def steps(low: float, high: float, step: float) -> tuple[float, ...]:
-    """Round values from ``low`` to ``high`` inclusive.
+    """List evenly spaced values for a slider, with both ends included.
 
-    >>> steps(0, 0.3, 0.1)
+    They are rounded to ten decimals, so that three steps of 0.1 give exactly 0.3.
+
+    Parameters
+    ----------
+    low : float
+        The first value.
+    high : float
+        The last value. If the steps do not reach it exactly, they stop as near to it as they can.
+    step : float
+        The difference between one value and the next.
+
+    Returns
+    -------
+    tuple of float
+        The values, in order.
+
+    References
+    ----------
+    Chapter 12 of the book shows how to make an explorer of your own.
+
+    Examples
+    --------
+    >>> adlib.explorers.steps(0, 0.3, 0.1)
     (0.0, 0.1, 0.2, 0.3)
     """
-    return tuple(round(float(low + k * step), 10) for k in range(round((high - low) / step) + 1))
+    count = round((high - low) / step) + 1
+    return tuple(round(float(low + k * step), 10) for k in range(count))
 
 
 @dataclass(frozen=True, repr=False)
 class Explorer:
-    """A function from slider values to a :class:`Scene`. Leave it last in a cell to see it.
+    """A picture with sliders, made from a function that returns a :class:`Scene`.
+
+    Leave it last in a notebook cell to see it. There, each move of a slider calls the function.
+    On the book's site there is no Python, so every scene is drawn in advance.
+
+    Parameters
+    ----------
+    name : str
+        A short name, which identifies it in a page.
+    title : str
+        The words above it.
+    draw : callable
+        The function. It takes each slider's value as a keyword argument, and returns a Scene.
+    sliders : sequence of Slider
+        The controls, from the top.
+    caption : str
+        The words below it.
+    source : str
+        A few words beside the title, such as the number of the result that it shows.
+
+    See Also
+    --------
+    adlib.explorers.explore : The book's own explorers.
+
+    References
+    ----------
+    Chapter 12 of the book.
 
     Examples
     --------
-    >>> import adlib
+    >>> from adlib.explorers import Explorer, Scene, Slider
     >>> def draw(n):
     ...     return Scene([adlib.plots.circuit(adlib.examples.ring(n))], f"A ring of {n}.")
     >>> rings = Explorer("rings", "Rings", draw, [Slider("n", "Locations", range(3, 9))])
@@ -88,67 +169,98 @@ class Explorer:
     source: str = ""
 
     def scene(self, **values: Any) -> Scene:
-        """The scene at the given values, with the other sliders at their start."""
-        start = {slider.name: slider.values[slider._first] for slider in self.sliders}
-        if unknown := values.keys() - start.keys():
+        """Draw the scene at one setting of the sliders.
+
+        Parameters
+        ----------
+        **values : object
+            A value for any of the sliders, by name. It need not be one that the slider stops at.
+            The other sliders are at their start.
+
+        Returns
+        -------
+        Scene
+            The pictures, the headline and the check.
+
+        Raises
+        ------
+        ValueError
+            If no slider has one of the names.
+        """
+        start = {slider.name: slider._start_value for slider in self.sliders}
+        unknown = values.keys() - start.keys()
+        if unknown:
             raise ValueError(f"No slider is named {unknown.pop()!r}. Give one of {list(start)}.")
-        return self.draw(**{**start, **values})
+        return self.draw(**(start | values))
 
     def scenes(self) -> Iterator[Scene]:
-        """Every scene that the sliders reach, with the last slider moving fastest."""
-        for positions in product(*(range(len(slider.values)) for slider in self.sliders)):
-            yield self._at(positions)
+        """Draw every scene that the sliders reach, one at a time.
 
-    def _at(self, positions: Sequence[int]) -> Scene:
+        Yields
+        ------
+        Scene
+            One for each setting, with the last slider moving fastest.
+        """
+        ranges = [range(len(slider.values)) for slider in self.sliders]
+        for positions in product(*ranges):
+            yield self._scene_at(positions)
+
+    def _scene_at(self, positions: Sequence[int]) -> Scene:
+        """The scene with each slider at a position in its list of values."""
         pairs = zip(self.sliders, positions, strict=True)
         return self.draw(**{slider.name: slider.values[k] for slider, k in pairs})
 
-    def _sound(self, scene: Scene) -> Scene:
+    def _checked(self, scene: Scene) -> Scene:
+        """The scene, unless its check fails. That stops a build of the book."""
         if scene.check is not None and scene.check.verdict == "fails":
             raise AssertionError(f"Explorer {self.name!r} fails. {scene.check.explanation}")
         return scene
 
-    def _settings(self) -> str:
-        return "; ".join(f"{s.label}: {s._texts[s._first]}" for s in self.sliders)
+    def _start_in_words(self) -> str:
+        settings = [f"{s.label}: {_value_text(s._start_value)}" for s in self.sliders]
+        return "; ".join(settings)
+
+    def _controls(self) -> list[dict[str, Any]]:
+        return [slider._control() for slider in self.sliders]
 
     def _card(self, scene: Scene) -> Element:
         """The whole explorer with its sliders as words, which is all that shows with no scripts."""
+        title, source = element("b", self.title), element("span", self.source)
         return element(
             "div",
-            element(
-                "div", element("b", self.title), element("span", self.source), class_="heading"
-            ),
-            element("div", self._settings(), class_="controls"),
-            element("div", scene._element(), class_="stage"),
+            element("div", title, source, class_="heading"),
+            element("div", self._start_in_words(), class_="controls"),
+            element("div", scene_element(scene), class_="stage"),
             element("div", self.caption, class_="legend-text"),
             class_=f"{CARD} adlib-explorer",
             id="explorer-" + self.name.replace(".", "-"),
             role="group",
             aria_label=self.title,
             data_result=self.name,
-            data_verdict=scene.check.verdict if scene.check else "none",
+            data_verdict=verdict_of(scene),
         )
-
-    def _controls(self) -> list[dict[str, Any]]:
-        return [
-            {"label": s.label, "texts": s._texts, "start": s._first, "named": s._named}
-            for s in self.sliders
-        ]
 
     def _page(self) -> str:
         """HTML that holds every scene, and needs neither a kernel nor a request."""
-        scenes = pack(self._sound(scene)._element() for scene in self.scenes())
-        data = json.dumps([self._controls(), scenes], separators=(",", ":"), ensure_ascii=False)
-        data = data.replace("<", "\\u003c")
+        scenes = pack(scene_element(self._checked(scene)) for scene in self.scenes())
+        data = script_json([self._controls(), scenes])
+        card = html(self._card(self.scene()))
         return styled(
-            f'{html(self._card(self.scene()))}<script type="application/json">{data}</script>'
+            f'{card}<script type="application/json">{data}</script>'
             f'<script type="module">{RENDERER}\nreplay();</script>'
         )
 
     def _widget(self, first: Scene) -> Any:
         from adlib.explorers.widget import LiveExplorer  # anywidget is slow to import
 
-        return LiveExplorer(self._card(first), self._controls(), first, self._at)
+        return LiveExplorer(self._card(first), self._controls(), first, self._scene_at)
+
+    def _printed_figure(self, scene: Scene) -> Figure:
+        """One scene's pictures, with all the explorer's words in the caption."""
+        caption = f"{self.title}. {self.caption} {self._start_in_words()}. {scene.headline}"
+        if scene.check is not None:
+            caption += f" Verdict: {scene.check.verdict}."
+        return Figure(*scene.panels, caption=caption.strip())
 
     def __repr__(self) -> str:
         return f"Explorer({self.name!r}, {self.title!r})"
@@ -159,16 +271,15 @@ class Explorer:
         if medium() == "html":
             display({"text/html": self._page(), "text/plain": repr(self)}, raw=True)
             return
-        scene = self._sound(self.scene())
+        first = self._checked(self.scene())
         if medium() == "print":
-            verdict = f"Verdict: {scene.check.verdict}." if scene.check else ""
-            words = f"{self.title}. {self.caption} {self._settings()}. {scene.headline} {verdict}"
-            display(Figure(*scene.panels, caption=words.strip()))
+            display(self._printed_figure(first))
         else:
-            display(self._widget(scene))
+            display(self._widget(first))
 
 
 CATALOGUE: dict[str, Explorer] = {}
+"""The book's explorers by name, as far as the modules in book/ have been imported."""
 
 
 def explorer(

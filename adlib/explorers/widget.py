@@ -1,5 +1,7 @@
 """An explorer with a kernel behind it: Python draws a new scene at each move."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -7,11 +9,13 @@ import anywidget
 import traitlets
 
 from adlib.explorers.packing import RENDERER, pack
-from adlib.explorers.scene import Scene
-from adlib.plots.markup import Element, element, stylesheet
+from adlib.explorers.scene import Scene, scene_element
+from adlib.plots.rendering.markup import Element, element, stylesheet
 
 
 class LiveExplorer(anywidget.AnyWidget):
+    """The browser sets ``positions``, one for each slider, and gets a packed ``scene`` back."""
+
     _esm = RENDERER
     _css = stylesheet()
 
@@ -31,14 +35,14 @@ class LiveExplorer(anywidget.AnyWidget):
             card=pack([card]),
             controls=controls,
             positions=[control["start"] for control in controls],
-            scene=pack([first._element()]),
+            scene=pack([scene_element(first)]),
         )
         self._scene_at = scene_at
         self.observe(self._redraw, "positions")
 
     def _redraw(self, change: Any) -> None:
         try:
-            drawn = self._scene_at(change.new)._element()
+            drawn = scene_element(self._scene_at(change.new))
         except Exception as error:
             # Jupyter would log this out of sight and leave the old picture under the new value.
             message = f"{type(error).__name__}: {error}"

@@ -9,14 +9,21 @@ matplotlib, fast enough for an explorer's scenes. One shows by itself in a noteb
 :class:`Figure` sets several over a caption.
 """
 
+# The modules in this folder hold the public names. A picture passes through three folders:
+#
+#     layout/       decides where each location, arc, zone and label goes
+#     drawing/      holds the result, as a Drawing: a list of lines, dots and texts
+#     rendering/    turns a Drawing into SVG or into matplotlib's artists, and shows it
+
 from adlib.plots import colours
-from adlib.plots.chart import Axis, Chart
+from adlib.plots.axis import Axis
+from adlib.plots.chart import Chart
 from adlib.plots.diagrams import circuit, network
 from adlib.plots.figure import Figure, Panel
+from adlib.plots.formatting import number
 from adlib.plots.inline import show
 from adlib.plots.maps import city
-from adlib.plots.marks import number
-from adlib.plots.palette import Scale
+from adlib.plots.scale import Scale
 
 __all__ = [
     "Axis",

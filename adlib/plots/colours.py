@@ -6,7 +6,7 @@ muted     axes, closed arcs, things for comparison
 faint     grid lines
 paper     the background
 low       cheaper, falling, negative
-high      dearer, rising, positive
+high      more expensive, rising, positive
 formula   what the paper's formulas say
 ad        advertising
 flow      vehicles, current, and the fleet's payoff
@@ -18,16 +18,16 @@ empty     empty vehicles
 '#007a5a'
 """
 
-from adlib.plots.palette import on_paper as _on_paper
+from adlib.plots.drawing.palette import hex_colour as _hex_colour
 
-ink = _on_paper("ink")
-muted = _on_paper("muted")
-faint = _on_paper("faint")
-paper = _on_paper("paper")
-low = _on_paper("low")
-high = _on_paper("high")
-formula = _on_paper("formula")
-ad = _on_paper("ad")
-flow = _on_paper("flow")
-riders = _on_paper("riders")
-empty = _on_paper("empty")
+ink = _hex_colour("ink")
+muted = _hex_colour("muted")
+faint = _hex_colour("faint")
+paper = _hex_colour("paper")
+low = _hex_colour("low")
+high = _hex_colour("high")
+formula = _hex_colour("formula")
+ad = _hex_colour("ad")
+flow = _hex_colour("flow")
+riders = _hex_colour("riders")
+empty = _hex_colour("empty")

@@ -1,0 +1,96 @@
+"""What a picture is to show of each arc or each resistor, whatever the size of the network."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from adlib.network import Arc, Floats, Indices, Mask, Network
+from adlib.plots.formatting import number
+from adlib.plots.scale import Scale
+
+_MOST_LABELLED = 14  # up to this many arcs or resistors show their numbers unasked
+
+
+class Arcs(NamedTuple):
+    """The arcs of a network, in arc order."""
+
+    values: Floats | None  # they set the colours
+    scale: Scale | None
+    flow: Floats | None
+    shares: Floats  # of the full width: by flow, or by demand if there is no flow
+    closed: Mask
+    sponsored: list[int]
+    labels: list[str]  # there may be fewer than there are arcs
+
+    @property
+    def plain_colour(self) -> str:
+        """The colour of every arc, if there are no values."""
+        return "muted" if self.flow is None else "flow"
+
+
+class Resistors(NamedTuple):
+    """One resistor for each pair of joined locations."""
+
+    first: Indices  # of the two ends, the one that comes first in net.locations
+    second: Indices
+    conductance: Floats  # 0 if the pair has no open arc
+    current: Floats  # from first to second
+    has_voltages: bool  # if not, every current is 0
+
+    def current_shares(self, widest: float | None) -> Floats:
+        """Each current as a share of the one that gets the full width, by default the largest."""
+        sizes = abs(self.current)
+        return sizes / (widest or max(sizes) or 1)
+
+
+def arc_labels(labels: Sequence[str] | str | None, values: Floats | None) -> list[str]:
+    """The texts that were given, or the values in the format that was given."""
+    if values is not None:
+        by_default = labels is None and len(values) <= _MOST_LABELLED
+        if by_default or isinstance(labels, str):
+            form = str(labels or ".2f")
+            return [number(value, form) for value in values]
+    return [] if labels is None else list(labels)
+
+
+def resistors_of(net: Network, is_open: Mask, voltages: Floats | None) -> Resistors:
+    """Join the open arcs between each pair of locations in parallel."""
+    arc_conductance = np.where(is_open, net.demand / net.travel_time, 0.0)
+    by_pair: dict[tuple[int, int], float] = {}
+    for i, j, amount in zip(net.tail.tolist(), net.head.tolist(), arc_conductance, strict=True):
+        pair = min(i, j), max(i, j)
+        by_pair[pair] = by_pair.get(pair, 0) + amount
+
+    first, second = np.array(list(by_pair)).T
+    conductance = np.array(list(by_pair.values()))
+    if voltages is None:
+        current = np.zeros(len(conductance))
+    else:
+        current = conductance * (voltages[first] - voltages[second])
+    return Resistors(first, second, conductance, current, has_voltages=voltages is not None)
+
+
+def given_labels(net: Network, resistors: Resistors, labels: Mapping[Arc, str]) -> list[str]:
+    """Each resistor's text in a mapping from pairs, whose two ends may be in either order."""
+    texts = []
+    for i, j in zip(resistors.first, resistors.second, strict=True):
+        one, other = net.locations[i], net.locations[j]
+        texts.append(labels.get((one, other), labels.get((other, one), "")))
+    return texts
+
+
+def default_labels(resistors: Resistors) -> list[str]:
+    """Each resistor's current if there are voltages, or else its resistance. Only of a few."""
+    texts = []
+    are_few = len(resistors.conductance) <= _MOST_LABELLED
+    for conductance, current in zip(resistors.conductance, resistors.current, strict=True):
+        if conductance == 0 or not are_few:
+            texts.append("")
+        elif resistors.has_voltages:
+            texts.append(number(abs(current)))
+        else:
+            texts.append(number(1 / conductance))
+    return texts
