@@ -37,3 +37,4 @@ from .selection import (
 )
 
 __version__: str
+__all__: list[str]
