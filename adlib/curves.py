@@ -1,5 +1,7 @@
 """Demand curves, each written as the price at which a given share of the riders travels."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
@@ -9,16 +11,20 @@ import numpy as np
 
 from adlib.network import Floats
 
-_LEAST_SHARE, _MOST_SHARE = 1e-300, 1e100
+# The range in which a best share is sought. Beyond it, the share counts as 0 or as infinite.
+_LEAST_SHARE = 1e-300
+_MOST_SHARE = 1e100
+_BISECTIONS = 64  # enough to narrow that range to the last digit
 
 
 class DemandCurve(ABC):
-    """How the price on an arc depends on the share y = q/θ of its riders that the fleet serves.
+    """How many people ride at each price. Subclass this to give a curve of your own.
 
-    To add a curve, subclass this and write :meth:`price` and :meth:`marginal_revenue`. Each
-    takes an array of shares of any shape, and returns one like it. The revenue y·price(y) must
-    be concave, which :func:`adlib.optimal_plan` tests on a grid of shares. The other methods
-    are derived numerically from those two; override them for speed.
+    A curve is written as the price p(y) at which the share y of an arc's demand rides. Write
+    :meth:`price` and :meth:`marginal_revenue`. Each takes an array of shares of any shape, and
+    returns one like it. The revenue y·p(y) must be concave, which :func:`adlib.optimal_plan`
+    tests on a grid of shares. The other methods are derived numerically from those two;
+    override them for speed.
 
     Attributes
     ----------
@@ -27,9 +33,17 @@ class DemandCurve(ABC):
         the price and the marginal revenue are finite there, the end is a cap, which a plan may
         reach. Otherwise the marginal revenue must fall without limit, and plans stop short.
 
+    See Also
+    --------
+    adlib.Uniform : Demand that falls in a straight line.
+    adlib.Exponential : Demand that falls exponentially.
+
+    References
+    ----------
+    Chapter 10 of the book.
+
     Examples
     --------
-    >>> import adlib
     >>> class Parabola(adlib.DemandCurve):
     ...     def price(self, share):
     ...         return 1 - share**2
@@ -43,87 +57,151 @@ class DemandCurve(ABC):
 
     @abstractmethod
     def price(self, share: Floats) -> Floats:
-        """The price p(y) at which the share y travels: the inverse of the paper's 1 - F."""
+        """Find the price at which a given share of the demand rides.
+
+        Parameters
+        ----------
+        share : array
+            The shares y: each is an arc's riders over its demand.
+
+        Returns
+        -------
+        array
+            The price p(y) of one time slot, for each share.
+        """
 
     @abstractmethod
     def marginal_revenue(self, share: Floats) -> Floats:
-        """The derivative of the revenue y·p(y)."""
+        """Find how fast the revenue grows with the share.
+
+        Parameters
+        ----------
+        share : array
+            The shares y: each is an arc's riders over its demand.
+
+        Returns
+        -------
+        array
+            The derivative of the revenue y·p(y), at each share.
+        """
 
     def curvature(self, share: Floats) -> Floats:
-        """How fast the marginal revenue falls."""
-        if self._capped:  # at the cap itself, a difference has no room
+        """Find how fast the marginal revenue falls as the share grows.
+
+        Parameters
+        ----------
+        share : array
+            The shares y, each above 0.
+
+        Returns
+        -------
+        array
+            Minus the second derivative of the revenue, at each share. It is never negative.
+        """
+        if has_cap(self):  # at the cap itself, a difference has no room
             share = np.minimum(share, self.max_share * (1 - 1e-4))
-        step = self._nudge(share)
+        step = difference_step(self, share)
         fall = self.marginal_revenue(share - step) - self.marginal_revenue(share + step)
         return np.maximum(fall, 0) / (2 * step)
 
     def best_share(self, unit_cost: Floats) -> Floats:
-        """The share that maximises y·(p(y) - unit_cost), from 0 up to ``max_share``."""
+        """Find the share that earns the most on an arc that is run alone.
+
+        Parameters
+        ----------
+        unit_cost : array
+            What one time slot of a ride costs, net of any ad revenue. It may be negative.
+
+        Returns
+        -------
+        array
+            For each cost, the share y from 0 to ``max_share`` that maximises
+            y·(p(y) - unit_cost). It is ``inf`` if a larger share always earns more.
+        """
+        # Bisect, on a logarithmic scale, for where the marginal revenue meets the cost.
         low = np.full(np.shape(unit_cost), _LEAST_SHARE)
         high = np.full_like(low, min(self.max_share * (1 - 1e-15), _MOST_SHARE))
-        for _ in range(64):
+        for _ in range(_BISECTIONS):
             middle = np.sqrt(low) * np.sqrt(high)
-            pays = self.marginal_revenue(middle) > unit_cost
-            low, high = np.where(pays, middle, low), np.where(pays, high, middle)
-        return np.select([low == _LEAST_SHARE, low > _MOST_SHARE / 2], [0, np.inf], low)
+            more_would_pay = self.marginal_revenue(middle) > unit_cost
+            low = np.where(more_would_pay, middle, low)
+            high = np.where(more_would_pay, high, middle)
+        share = np.where(low == _LEAST_SHARE, 0, low)
+        return np.where(low > _MOST_SHARE / 2, np.inf, share)
 
     def best_profit(self, unit_cost: Floats) -> Floats:
-        """That maximum: the book's φ."""
+        """Find the most that an arc can earn when it is run alone.
+
+        Parameters
+        ----------
+        unit_cost : array
+            What one time slot of a ride costs, net of any ad revenue. It may be negative.
+
+        Returns
+        -------
+        array
+            For each cost, y·(p(y) - unit_cost) at the best share y. Multiply it by an arc's
+            demand and travel time to get that arc's profit.
+        """
         share = self.best_share(unit_cost)
         with np.errstate(all="ignore"):
-            profit = share * (self.price(np.maximum(share, _LEAST_SHARE)) - unit_cost)
+            price = self.price(np.maximum(share, _LEAST_SHARE))  # p(0) may be infinite
+            profit = share * (price - unit_cost)
         return np.where(share < np.inf, profit, np.inf)
 
     def surplus(self, share: Floats) -> Floats:
-        """The riders' surplus for each unit of θξ: the area between the curve and the price."""
-        # Tanh-sinh quadrature, since the price may be infinite at a share of 0.
-        t = np.linspace(-4, 4, 129)
-        nodes = 1 / (1 + np.exp(-np.pi * np.sinh(t)))
-        weights = np.pi * np.cosh(t) * nodes * (1 - nodes) * (t[1] - t[0])
+        """Find what the riders would have been willing to pay, less what they do pay.
+
+        Parameters
+        ----------
+        share : array
+            The shares y: each is an arc's riders over its demand.
+
+        Returns
+        -------
+        array
+            For each share, the area between the curve and the price p(y). Multiply it by an
+            arc's demand and travel time to get the surplus of that arc's riders.
+        """
         served = np.maximum(share, 1e-200)
-        area = sum(w * self.price(u * served) for u, w in zip(nodes, weights, strict=True))
-        return share * (area - self.price(served))
-
-    @property
-    def _capped(self) -> bool:
-        """Whether the curve ends at a share that a plan can reach."""
-        if self.max_share == math.inf:
-            return False
-        end = np.array([float(self.max_share)])
-        try:
-            with np.errstate(all="ignore"):
-                return bool(np.isfinite(self.price(end) + self.marginal_revenue(end)).all())
-        except (ArithmeticError, AssertionError, TypeError, ValueError):
-            return False  # a curve need not be defined at its end
-
-    def _nudge(self, share: Floats) -> Floats:
-        """A step for finite differences that stays on the curve."""
-        return 1e-5 * np.minimum(share, self.max_share - share)
+        nodes, weights = _tanh_sinh_rule()
+        mean_willingness = sum(
+            weight * self.price(node * served) for node, weight in zip(nodes, weights, strict=True)
+        )
+        return share * (mean_willingness - self.price(served))
 
 
 @dataclass(frozen=True)
 class Uniform(DemandCurve):
-    """The basic model's demand, θ(1 - p): what riders will pay is uniform from 0 to 1.
+    """Demand that falls in a straight line: at the price p, the share 1 - p rides.
+
+    What riders will pay for a time slot is spread evenly from 0 to 1. This is the demand of
+    :func:`adlib.optimal_prices`.
 
     Parameters
     ----------
     max_share : float
-        A cap on the share: with 1, no arc carries more than θ. An arc at the cap has the price
-        p(max_share), since a lower one would bring no more riders. By default there is no cap
-        and, as in the paper, demand goes on rising past θ at negative prices.
+        A cap on the share: with 1, no arc carries more than its demand. An arc at the cap has
+        the highest price that fills it, since a lower one would bring no more riders. By
+        default there is no cap, and the share goes on rising past 1 at negative prices.
+
+    References
+    ----------
+    Chapter 10 of the book.
 
     Examples
     --------
-    >>> Uniform().price(np.array([0, 0.25, 1.5]))
+    >>> import numpy as np
+    >>> adlib.Uniform().price(np.array([0, 0.25, 1.5]))
     array([ 1.  ,  0.75, -0.5 ])
-    >>> Uniform(max_share=1).best_share(np.array([0.5, -2.0]))
+    >>> adlib.Uniform(max_share=1).best_share(np.array([0.5, -2.0]))
     array([0.25, 1.  ])
     """
 
     max_share: float = field(default=math.inf, kw_only=True)
 
     def __post_init__(self) -> None:
-        _settle_cap(self)
+        _store_max_share(self)
 
     def price(self, share: Floats) -> Floats:
         return 1 - share
@@ -147,23 +225,28 @@ class Uniform(DemandCurve):
 
 @dataclass(frozen=True)
 class Exponential(DemandCurve):
-    """Demand θ·exp(-γp): what riders will pay is exponential, with mean 1/γ.
+    """Demand that falls exponentially: at the price p, the share exp(-rate·p) rides.
 
-    No finite price closes an arc.
+    A few riders will pay almost anything, so no finite price closes an arc.
 
     Parameters
     ----------
     rate : float
-        The paper's γ.
+        How fast demand falls: one over the mean of what riders will pay for a time slot.
     max_share : float
-        A cap on the share, as for :class:`Uniform`. By default there is none and, as in the
-        paper, demand grows exponentially past θ at negative prices.
+        A cap on the share, as for :class:`Uniform`. By default there is none, and the share
+        grows exponentially past 1 at negative prices.
+
+    References
+    ----------
+    Chapter 10 of the book.
 
     Examples
     --------
-    >>> Exponential(2.0).price(np.exp([-1.0, -3.0]))
+    >>> import numpy as np
+    >>> adlib.Exponential(2.0).price(np.exp([-1.0, -3.0]))
     array([0.5, 1.5])
-    >>> Exponential(2.0, max_share=1).best_share(np.array([-3.0]))
+    >>> adlib.Exponential(2.0, max_share=1).best_share(np.array([-3.0]))
     array([1.])
     """
 
@@ -176,7 +259,7 @@ class Exponential(DemandCurve):
                 f"rate is {self.rate!r}. Give a finite number above 0: one over the mean of what "
                 "riders will pay."
             )
-        _settle_cap(self)
+        _store_max_share(self)
 
     def price(self, share: Floats) -> Floats:
         return 0 - np.log(share) / self.rate  # a bare minus would price a share of 1 at -0.0
@@ -202,7 +285,33 @@ class Exponential(DemandCurve):
         return share / self.rate
 
 
-def _settle_cap(curve: DemandCurve) -> None:
+def has_cap(curve: DemandCurve) -> bool:
+    """Whether the curve ends at a share that a plan can reach."""
+    if curve.max_share == math.inf:
+        return False
+    end = np.array([float(curve.max_share)])
+    try:
+        with np.errstate(all="ignore"):
+            return bool(np.isfinite(curve.price(end) + curve.marginal_revenue(end)).all())
+    except (ArithmeticError, AssertionError, TypeError, ValueError):
+        return False  # a curve need not be defined at its end
+
+
+def difference_step(curve: DemandCurve, share: Floats) -> Floats:
+    """A step for finite differences that stays on the curve."""
+    return 1e-5 * np.minimum(share, curve.max_share - share)
+
+
+def _tanh_sinh_rule() -> tuple[Floats, Floats]:
+    """Nodes and weights for an integral from 0 to 1, of a function that may be infinite at 0."""
+    t = np.linspace(-4, 4, 129)
+    nodes = 1 / (1 + np.exp(-np.pi * np.sinh(t)))
+    weights = np.pi * np.cosh(t) * nodes * (1 - nodes) * (t[1] - t[0])
+    return nodes, weights
+
+
+def _store_max_share(curve: DemandCurve) -> None:
+    """Check the ``max_share`` that a frozen curve was given, and store it as a float."""
     cap = curve.max_share
     if not (isinstance(cap, Real) and cap > 0):
         raise ValueError(
@@ -210,56 +319,5 @@ def _settle_cap(curve: DemandCurve) -> None:
             "demand, or math.inf for no cap."
         )
     # The field's default must not hide a max_share that a subclass sets in its body.
-    object.__setattr__(curve, "max_share", float(cap) if cap < math.inf else type(curve).max_share)
-
-
-def require_concave(curve: DemandCurve) -> None:
-    """Refuse, with the reason, a curve for which the duality gap would prove nothing."""
-    if not isinstance(curve, DemandCurve):
-        raise ValueError(
-            f"demand_curve is {curve!r}. Give adlib.Uniform(), adlib.Exponential(rate), or an "
-            "instance of your own subclass of adlib.DemandCurve."
-        )
-    name, end = f"demand_curve {type(curve).__name__}", curve.max_share
-    if not (isinstance(end, Real) and end > 0):
-        raise ValueError(f"{name} has max_share {end!r}. Give a number above 0, or math.inf.")
-    odds = np.exp(np.linspace(-14, 14, 2801))
-    capped = curve._capped
-    if capped:
-        share = np.geomspace(odds[0] * min(end, 1), min(odds[-1], end * (1 - 1e-4)), len(odds))
-    else:
-        share = odds / (1 + odds / end)
-    step = curve._nudge(share)
-    with np.errstate(all="ignore"):
-        try:
-            price, marginal = curve.price(share), curve.marginal_revenue(share)
-        except (TypeError, ValueError) as error:
-            raise ValueError(
-                f"{name} failed on an array of shares ({error}). Write it with NumPy functions."
-            ) from error
-        if not np.shape(price) == np.shape(marginal) == share.shape:
-            raise ValueError(f"{name} must return one number for each share in an array.")
-        above, below = share + step, share - step
-        slope = (above * curve.price(above) - below * curve.price(below)) / (above - below)
-        size = np.abs(price) + np.abs(marginal)
-        size += 1e-3 * np.nan_to_num(size[len(size) // 3])  # leaves room where both are zero
-        faults = {
-            "has no finite price or marginal revenue at a share of {:.3g}. If the curve ends "
-            "there, set its max_share.": ~np.isfinite(size),
-            "has a price that rises with the share, near {:.3g}. More riders must need a lower "
-            "price.": np.diff(price) > 1e-12 * size[1:],
-            "has a marginal_revenue that is not the derivative of share * price(share), at a "
-            "share of {:.3g}. Differentiate it again.": np.abs(slope - marginal) > 1e-4 * size,
-            "has a revenue that is not concave in quantity: its marginal revenue rises near a "
-            "share of {:.3g}. A local optimum then need not be global, so no answer could be "
-            "certified. Give a curve whose marginal revenue never rises.": np.diff(marginal)
-            > 1e-12 * size[1:],
-        }
-    for fault, where in faults.items():
-        if where.any():
-            raise ValueError(f"{name} {fault.format(share[np.argmax(where)])}")
-    if end < math.inf and not capped and marginal[-200] - marginal[-1] < 0.01 * size[-1]:
-        raise ValueError(
-            f"{name} ends at max_share {end:g}, where its marginal revenue neither has a value "
-            "nor falls without limit. Make price and marginal_revenue finite at that share."
-        )
+    max_share = float(cap) if cap < math.inf else type(curve).max_share
+    object.__setattr__(curve, "max_share", max_share)

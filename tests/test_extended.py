@@ -159,7 +159,10 @@ def test_components_share_one_fleet():
 
 
 @pytest.mark.parametrize("curve", CURVES)
-def test_a_batch_equals_its_problems_solved_singly_and_each_plan_bounds_the_rest(curve):
+def test_a_batch_equals_its_problems_solved_singly_and_each_plan_bounds_the_rest(
+    curve, monkeypatch
+):
+    monkeypatch.setattr("adlib.extended.plan._CHUNK", 40_000)
     net = adlib.examples.random_city(15, imbalance=1)
     ads = np.random.default_rng(0).exponential(0.4, (200, 210))  # more than one chunk
     plans = optimal_plans(net, 0.6, ads, curve, 0.3, 100)

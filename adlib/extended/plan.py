@@ -5,63 +5,75 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import repeat
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from adlib._arguments import PerArc, per_arc
 from adlib._display import table_html
+from adlib._docstrings import fill_docstring
 from adlib._rows import to_floats
 from adlib.curves import DemandCurve, Uniform
 from adlib.errors import SolverError
-from adlib.extended.problem import Answers, Problem
-from adlib.extended.solver import Solver
+from adlib.extended.problem import Problem
+from adlib.extended.scaling import ScaledProblem
+from adlib.extended.solver import Solved, solve
 from adlib.network import Floats, Network, frozen, labels
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _UNIFORM = Uniform()
-_CHUNK = 40_000  # numbers in a working array: a batch is cut up so that they stay in the cache
+# A batch is cut into chunks whose working arrays have about this many numbers. Smaller chunks spend
+# their time in calls to NumPy, and larger ones do not stay in the cache.
+_CHUNK = 160_000
+_FAILURES_NAMED = 5  # in the message of an error
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """The optimum of the extended model. Per-arc arrays follow ``network.arcs``.
+    """The best prices and empty moves of a limited fleet. :func:`optimal_plan` returns one.
+
+    An array with an entry for each arc is in the order of ``network.arcs``.
 
     Attributes
     ----------
     network : Network
+        The city that was planned for.
     price : array
-        The paper's p. An arc that carries nothing has the price at which demand ends: 1 under
-        uniform demand, and ``inf`` under exponential demand. An arc at the curve's cap has the
-        highest price that fills it, which is 0 at a cap of 1.
+        What a rider pays on each arc, for each time slot of the ride. An arc that carries
+        nobody has the price at which demand ends: 1 under uniform demand, and ``inf`` under
+        exponential demand. An arc at the curve's cap has the highest price that fills it,
+        which for those two curves is 0 at a cap of 1.
     flow : array
-        The paper's q: vehicles that set out with a rider on each arc in a time slot.
+        The vehicles that set out with a rider on each arc in a time slot.
     empty_flow : (N, N) array
-        The book's z and the paper's w: vehicles that set out empty in a time slot, from the
-        row's location to the column's, in the order of ``network.locations``. Where routes tie
-        it is one of many optimal choices.
+        The vehicles that set out empty in a time slot, from the row's location to the
+        column's, in the order of ``network.locations``. Where routes tie, it is one of many
+        optimal choices.
     potential : array
-        The dual λ of each location. It has mean 0 in each set of locations that vehicles can
-        circulate in, and says nothing about arcs between such sets.
+        What a vehicle is worth at each location, λ. The mean is 0 in each set of locations that
+        vehicles can circulate in, and it says nothing about arcs between such sets.
     payoff : float
         Fares and ad revenue, less the cost of full and empty vehicles, for a time slot.
     fleet_used : float
-        Vehicles on the road, full or empty.
+        The vehicles on the road, full or empty.
     fleet_value : float
-        The dual ν: what one more vehicle would add to the payoff. 0 if some stand idle. Where
-        the payoff has a kink in Ψ, as a cap on shares can cause, ν lies between its two slopes.
+        What one more vehicle would add to the payoff, ν. It is 0 if some stand idle. Where the
+        payoff has a kink in the size of the fleet, as a cap on shares can cause, it lies
+        between the two slopes.
     gap : float
-        The relative duality gap that certifies the answer, or the relative imbalance left by
-        rounding if that is larger. At most 1e-9.
+        The relative duality gap that proves the plan optimal, or the relative imbalance left by
+        rounding if that is larger. It is at most 1e-9.
     steps : int
-        How many interior-point steps were taken.
+        How many steps the interior-point method took.
+
+    References
+    ----------
+    Chapter 10 of the book.
 
     Examples
     --------
-    >>> import adlib
     >>> plan = adlib.optimal_plan(adlib.examples.shuttle(), empty_cost_ratio=0.25)
     >>> plan.to_frame()
       origin destination  price   flow  empty_flow
@@ -83,19 +95,29 @@ class Plan:
 
     @property
     def consumer_surplus(self) -> float:
-        """What the riders would have paid, less what they do pay, for a time slot."""
+        """What the riders would have been willing to pay, less what they do pay, for a slot."""
         net, curve = self.network, self._problem.curve
-        surplus = curve.surplus(np.minimum(self.flow / net.demand, curve.max_share))
-        return float((net.demand * net.travel_time) @ surplus)
+        share = np.minimum(self.flow / net.demand, curve.max_share)
+        return float((net.demand * net.travel_time) @ curve.surplus(share))
 
+    @fill_docstring
     def payoff_bound(self, ad_revenue: PerArc) -> float:
-        """The most that any plan could earn with these ad revenues instead, without solving.
+        """Bound what any plan could earn with other ads, without solving for them.
 
-        It is the dual function at this plan's λ and ν, which stay feasible whatever the ads.
+        The bound is the dual function at this plan's ``potential`` and ``fleet_value``, which
+        stay feasible whatever the ads are. At the plan's own ads, it equals the payoff.
+
+        Parameters
+        ----------
+        %(ad_revenue)s
+
+        Returns
+        -------
+        float
+            No plan earns more than this, if these ads replace the plan's own.
 
         Examples
         --------
-        >>> import adlib
         >>> net = adlib.examples.shuttle()
         >>> ads = {(1, 2): 0.4}
         >>> print(f"{adlib.optimal_plan(net).payoff_bound(ads):.2f}")
@@ -103,23 +125,34 @@ class Plan:
         >>> print(f"{adlib.optimal_plan(net, ad_revenue=ads).payoff:.2f}")
         0.27
         """
-        cost = self._problem.net_costs(per_arc(self.network, ad_revenue, "ad_revenue")[None])
-        return self._problem.bound(cost, np.r_[self.potential, self.fleet_value][:, None]).item()
+        ads = per_arc(self.network, ad_revenue, "ad_revenue")
+        cost = self._problem.net_costs(ads[None, :])
+        dual = np.append(self.potential, self.fleet_value)
+        return self._problem.bound(cost, dual[:, None]).item()
 
     def to_frame(self) -> pd.DataFrame:
-        """A table with a row for each arc, then one for each other pair with an empty flow."""
+        """Tabulate the result.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each arc, with its price, flow and empty flow. Then a row for each other
+            pair of locations that has an empty flow.
+        """
         import pandas as pd
 
-        net, others = self.network, self.empty_flow.copy()
-        others[net.tail, net.head] = 0
-        starts, ends = np.nonzero(others)
-        tail, head = np.r_[net.tail, starts], np.r_[net.head, ends]
+        net = self.network
+        off_the_arcs = self.empty_flow.copy()
+        off_the_arcs[net.tail, net.head] = 0
+        other_tail, other_head = np.nonzero(off_the_arcs)
+        tail = np.concatenate([net.tail, other_tail])
+        head = np.concatenate([net.head, other_head])
         return pd.DataFrame(
             {
                 "origin": labels(net, tail),
                 "destination": labels(net, head),
-                "price": np.r_[self.price, np.full(len(starts), np.nan)],
-                "flow": np.r_[self.flow, np.zeros(len(starts))],
+                "price": np.concatenate([self.price, np.full(len(other_tail), np.nan)]),
+                "flow": np.concatenate([self.flow, np.zeros(len(other_tail))]),
                 "empty_flow": self.empty_flow[tail, head],
             }
         )
@@ -132,6 +165,7 @@ class Plan:
         return table_html(repr(self), self.to_frame())
 
 
+@fill_docstring
 def optimal_plan(
     net: Network,
     cost: PerArc = 0.6,
@@ -140,47 +174,75 @@ def optimal_plan(
     empty_cost_ratio: float = math.inf,
     fleet: float = math.inf,
 ) -> Plan:
-    """The prices and empty moves that maximise the payoff of a limited fleet.
+    """Find the prices and empty moves that earn a limited taxi fleet the most.
 
-    The optimum is global, and the defaults give the basic model. An empty vehicle may use any
-    pair with a travel time, in reverse too where the reverse has no time of its own, and may
-    chain such moves. Memory grows with the arcs and with N², up to 5,000 locations.
+    This is the problem of :func:`optimal_prices` with three more ingredients. Demand may follow
+    another curve, vehicles may drive empty to where they are needed, and only so many may be on
+    the road at once. The defaults leave all three out. The optimum is global.
+
+    An empty vehicle may use any pair of locations that has a travel time, in reverse too where
+    the reverse has no time of its own, and may chain such moves. Memory grows with the arcs and
+    with the square of the number of locations, of which there may be up to 5,000.
 
     Parameters
     ----------
-    net : Network
-    cost, ad_revenue : number, array in arc order, mapping from arcs, or column name
-        The paper's c and a, as for :func:`adlib.optimal_prices`. Only uniform demand needs a cost
-        below 1.
+    %(net)s
+    cost : float, array in arc order, mapping from arcs, or column name
+        What it costs to drive a rider for one time slot. It must be at least 0. With uniform
+        demand it must also be below 1, which is then the most that any rider will pay.
+    %(ad_revenue)s
     demand_curve : DemandCurve
-        ``Uniform()``, ``Exponential(rate)``, or a curve of your own with concave revenue. Give
-        either of the first two ``max_share=1`` to allow no more riders than θ on any arc.
+        How many people ride at each price: ``Uniform()``, ``Exponential(rate)``, or a curve of
+        your own with concave revenue. Give either of the first two ``max_share=1`` to allow no
+        more riders on an arc than its demand.
     empty_cost_ratio : float
-        The paper's η: an empty vehicle costs ηc for each time slot. ``math.inf`` forbids empty
-        moves, even at a cost of 0. If costs differ by arc, c is that of the pair's own arc, or
-        else of its reverse, or else the mean over the arcs, weighted by θξ.
+        What an empty vehicle costs for a time slot, as a multiple of ``cost``. ``math.inf``
+        forbids empty moves, even at a cost of 0. If costs differ by arc, a move has the cost of
+        its own arc, or else of its reverse, or else the mean over the arcs, weighted by demand
+        times travel time.
     fleet : float
-        The paper's Ψ: the most vehicles on the road at once. ``math.inf`` sets no limit.
+        The most vehicles that may be on the road at once, full or empty. ``math.inf`` sets no
+        limit.
+
+    Returns
+    -------
+    Plan
+        The prices, the flows of full and of empty vehicles, the payoff, and what one more
+        vehicle would be worth.
 
     Raises
     ------
     SolverError
-        If the duality gap or the imbalance cannot be brought below 1e-9. That can happen
-        when the optimal shares span over ten orders of magnitude, or η runs into the millions.
+        If the plan cannot be proved optimal and balanced, to one part in a billion. That can
+        happen when the shares of the demand that are served span over ten orders of magnitude,
+        or when ``empty_cost_ratio`` runs into the millions.
+
+    See Also
+    --------
+    adlib.optimal_plans : The same for many sets of ads at once.
+    adlib.optimal_prices : A faster solver for the problem that the defaults give.
+
+    References
+    ----------
+    Chapter 10 of the book. The model is that of Section 7 of %(paper)s.
 
     Examples
     --------
-    >>> import adlib
     >>> net = adlib.examples.shuttle()
     >>> adlib.optimal_plan(net)
     Plan(payoff 0.12, 0.6 vehicles used, one more worth 0)
+
+    With half as many vehicles the fleet earns less, and would pay for another.
+
     >>> adlib.optimal_plan(net, empty_cost_ratio=0.25, fleet=0.3)
     Plan(payoff 0.09, 0.3 vehicles used, one more worth 0.2)
     """
     ads = per_arc(net, ad_revenue, "ad_revenue")
-    return _solve(Problem(net, cost, demand_curve, empty_cost_ratio, fleet), [ads])[0]
+    problem = Problem(net, cost, demand_curve, empty_cost_ratio, fleet)
+    return _solve_batch(problem, ads[None, :])[0]
 
 
+@fill_docstring
 def optimal_plans(
     net: Network,
     cost: PerArc = 0.6,
@@ -189,78 +251,170 @@ def optimal_plans(
     empty_cost_ratio: float = math.inf,
     fleet: float = math.inf,
 ) -> list[Plan]:
-    """:func:`optimal_plan` for each of many ad revenues, far faster than one at a time.
+    """Find the best plan for each of many sets of ads.
+
+    The problems share everything but their ads, and are solved together. On a small network
+    that is far faster than calling :func:`optimal_plan` for each.
 
     Parameters
     ----------
-    ad_revenues : (K, arcs) array, or any sequence of what ``ad_revenue`` may be
-        One entry for each problem. The other arguments are shared by them all.
+    %(net)s
+    cost : float, array in arc order, mapping from arcs, or column name
+        What it costs to drive a rider for one time slot, as for :func:`optimal_plan`.
+    ad_revenues : list with an entry for each problem, or array with a row for each
+        What advertisers pay the fleet for each time slot of a ride. An entry is a number, an
+        array in arc order, a mapping from arcs, or a column name.
+    demand_curve : DemandCurve
+        How many people ride at each price.
+    empty_cost_ratio : float
+        What an empty vehicle costs for a time slot, as a multiple of ``cost``. ``math.inf``
+        forbids empty moves.
+    fleet : float
+        The most vehicles that may be on the road at once. ``math.inf`` sets no limit.
+
+    Returns
+    -------
+    list of Plan
+        A plan for each entry of ``ad_revenues``, in the same order.
 
     Raises
     ------
     SolverError
-        If some problem cannot be certified. The rest are still solved: the error's ``failed``
+        If some plan cannot be proved optimal. The rest are still solved: the error's ``failed``
         says which were not, and its ``plans`` has the others' plans.
+
+    See Also
+    --------
+    adlib.optimal_plan : One problem, with the model and its arguments described in full.
+
+    References
+    ----------
+    Chapters 10 and 11 of the book.
 
     Examples
     --------
-    >>> import adlib
     >>> offers = [0.0, {(1, 2): 0.4}, [0.4, 0.4]]
     >>> plans = adlib.optimal_plans(adlib.examples.shuttle(), ad_revenues=offers)
     >>> [round(plan.payoff, 6) for plan in plans]
     [0.12, 0.27, 0.48]
     """
     problem = Problem(net, cost, demand_curve, empty_cost_ratio, fleet)
+    return _solve_batch(problem, _ads_by_problem(net, ad_revenues))
+
+
+def _ads_by_problem(net: Network, ad_revenues: Any) -> Floats:
+    """The checked ad revenues, with a row for each problem."""
+    is_list = isinstance(ad_revenues, Iterable) and not isinstance(ad_revenues, str | Mapping)
     # A flat array is far more likely one ad vector than a list of flat rates.
-    if (
-        not isinstance(ad_revenues, Iterable)
-        or isinstance(ad_revenues, str | Mapping)
-        or getattr(ad_revenues, "ndim", 2) != 2
-    ):
+    if not is_list or getattr(ad_revenues, "ndim", 2) != 2:
         raise ValueError(
             "ad_revenues must be a list with an entry for each problem, or an array with a row "
             "for each. For a single problem, call optimal_plan."
         )
-    rows = to_floats(ad_revenues) if hasattr(ad_revenues, "ndim") else ad_revenues
-    if hasattr(ad_revenues, "iterrows"):  # its columns may name the arcs
+
+    if hasattr(ad_revenues, "iterrows"):  # a table, whose columns may name the arcs
         rows = (row for _, row in ad_revenues.iterrows())
-    return _solve(problem, [per_arc(net, row, f"ad_revenues[{k}]") for k, row in enumerate(rows)])
+    elif hasattr(ad_revenues, "ndim"):
+        rows = to_floats(ad_revenues)
+        if _is_faultless(net, rows):  # which saves the time of checking each row alone
+            return rows
+    else:
+        rows = ad_revenues
+    return np.array([per_arc(net, row, f"ad_revenues[{k}]") for k, row in enumerate(rows)])
 
 
-def _solve(problem: Problem, ads: list[Floats]) -> list[Plan]:
-    solver = Solver(problem)
-    width = max(_CHUNK // (len(problem.time) + len(problem.part) ** 2 // 2), 1)
+def _is_faultless(net: Network, ads: Floats) -> bool:
+    """Whether each row has a finite number of 0 or more for each arc."""
+    fits = ads.shape[1:] == net.demand.shape
+    return fits and bool(np.isfinite(ads).all() and (ads >= 0).all())
+
+
+def _solve_batch(problem: Problem, ads: Floats) -> list[Plan]:
+    """A plan for each row of ``ads``, solved a chunk at a time."""
+    scaled = ScaledProblem(problem)
+    numbers_per_problem = len(problem.time) + len(problem.part) ** 2 // 2
+    chunk_size = max(_CHUNK // numbers_per_problem, 1)
+    _keep_freed_memory(min(numbers_per_problem * len(ads), _CHUNK))
+
     plans: dict[int, Plan] = {}
-    for first in range(0, len(ads), width):
-        cost = problem.net_costs(np.array(ads[first : first + width]))
+    for first in range(0, len(ads), chunk_size):
+        cost = problem.net_costs(ads[first : first + chunk_size])
         with np.errstate(all="ignore"):  # the certificate judges whatever overflows
-            for columns, answers, steps in solver.solve(cost):
-                plans.update(zip(first + columns, _plans(problem, answers, steps), strict=True))
-    if failed := [k for k in range(len(ads)) if k not in plans]:
-        shown = ", ".join(f"ad_revenues[{k}]" for k in failed[:5]) + ", ..." * (len(failed) > 5)
-        error = SolverError(
-            f"No plan could be certified{f' for {shown}' * (len(ads) > 1)}. Either the payoff has "
-            "no upper limit under this demand curve, or the demands, costs and shares span too "
-            "many orders of magnitude."
-            + f" This error's `plans` holds the other {len(plans):,}."
-            * bool(plans)
-        )
-        error.failed, error.plans = tuple(failed), tuple(map(plans.get, range(len(ads))))
-        raise error
+            for solved in solve(scaled, cost):
+                places = (first + solved.columns).tolist()
+                plans.update(zip(places, _as_plans(problem, solved), strict=True))
+
+    if len(plans) < len(ads):
+        raise _failure(plans, len(ads))
     return [plans[k] for k in range(len(ads))]
 
 
-def _plans(problem: Problem, answers: Answers, steps: int) -> list[Plan]:
-    """Turn the solver's amounts back into prices and flows."""
-    net, moves, amount = problem.net, problem.moves, answers.amount.T
-    share = np.zeros((len(amount), len(net.demand)))
-    share[:, problem.live] = amount[:, problem.arcs]
+def _keep_freed_memory(array_size: int) -> None:
+    """Ask the allocator to keep the working arrays of one step for the next.
+
+    On Linux, malloc hands free memory back to the system once there is twice as much as the
+    largest block that it has ever freed. Fetching it again at every step would add about a
+    third to the time. So free one block as large as all those arrays. It is never written to.
+    """
+    np.empty(20 * array_size)
+
+
+def _as_plans(problem: Problem, solved: Solved) -> list[Plan]:
+    """Turn the solver's columns back into prices and flows."""
+    net, moves, answers = problem.net, problem.moves, solved.answers
+    primal = answers.primal.T  # from here on, a problem is a row
+    count, n = len(primal), len(net.locations)
+
+    share = np.zeros((count, len(net.demand)))
+    share[:, problem.live] = primal[:, problem.arcs]
     price = problem.curve.price(share)
     flow = share * net.demand
-    empty = np.zeros((len(amount), len(net.locations), len(net.locations)))
-    empty[:, problem.tail[moves], problem.head[moves]] = amount[:, moves] / problem.time[moves]
-    used = np.minimum(flow @ net.travel_time + amount[:, moves].sum(axis=1), problem.fleet)
-    arrays = map(frozen, (price, flow, empty, answers.dual[:-1].T))
-    numbers = (x.tolist() for x in (answers.payoff, used, answers.dual[-1], answers.gap))
-    shared = repeat(steps), repeat(problem)
-    return [Plan(net, *row) for row in zip(*arrays, *numbers, *shared, strict=False)]
+
+    empty_vehicles = primal[:, moves]
+    empty_flow = np.zeros((count, n, n))
+    empty_flow[:, problem.tail[moves], problem.head[moves]] = empty_vehicles / problem.time[moves]
+    on_the_road = flow @ net.travel_time + empty_vehicles.sum(axis=1)
+    fleet_used = np.minimum(on_the_road, problem.fleet)
+
+    potential, rent = answers.dual[:-1].T, answers.dual[-1]
+    for array in (price, flow, empty_flow, potential):
+        frozen(array)
+    return [
+        Plan(
+            network=net,
+            price=price[k],
+            flow=flow[k],
+            empty_flow=empty_flow[k],
+            potential=potential[k],
+            payoff=float(answers.payoff[k]),
+            fleet_used=float(fleet_used[k]),
+            fleet_value=float(rent[k]),
+            gap=float(answers.gap[k]),
+            steps=solved.steps,
+            _problem=problem,
+        )
+        for k in range(count)
+    ]
+
+
+def _failure(plans: dict[int, Plan], count: int) -> SolverError:
+    """The error for a batch of ``count`` problems, of which only ``plans`` were certified."""
+    failed = [k for k in range(count) if k not in plans]
+
+    message = "No plan could be certified"
+    if count > 1:
+        names = [f"ad_revenues[{k}]" for k in failed[:_FAILURES_NAMED]]
+        if len(failed) > _FAILURES_NAMED:
+            names.append("...")
+        message += f" for {', '.join(names)}"
+    message += (
+        ". Either the payoff has no upper limit under this demand curve, or the demands, costs "
+        "and shares span too many orders of magnitude."
+    )
+    if plans:
+        message += f" This error's `plans` holds the other {len(plans):,}."
+
+    error = SolverError(message)
+    error.failed = tuple(failed)
+    error.plans = tuple(plans.get(k) for k in range(count))
+    return error

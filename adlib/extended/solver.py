@@ -1,239 +1,183 @@
 """A primal-dual interior-point method that steps many problems at once.
 
-Each use of a vehicle has an amount and a *loss*: its unit cost less its marginal revenue. At the
-optimum both are at least 0 and one of them is 0. The method keeps both positive and drives their
-product down by Newton steps, with Mehrotra's predictor and corrector. Eliminating them leaves a
-Laplacian in λ with one more row for ν, so each step solves a circuit.
+The programme is in problem.py. Write x for its primal unknowns, Ax = b for its constraints, and y
+for their multipliers, which are λ and ν. A use's *reduced cost* is its unit cost less its marginal
+revenue, r = cost + Cy - ρ'(x), where Cy is its toll and rent. With a *slack* z for each use, the
+conditions for an optimum are
 
-A cap on the shares adds a row for each arc, after those of the uses. Its amount is the room left
-under the cap, and its loss is the cap's shadow price, which is added to the arc's unit cost.
+    Ax = b,     r = z,     xz = 0,     x ≥ 0,  z ≥ 0.
+
+The method keeps x and z positive, and drives μ, the mean of the products xz, down to 0. A Newton
+step towards the products xt, for some *target* t, solves
+
+    A Δx = b - Ax,     r + C Δy - ρ''(x) Δx = z + Δz,     z + Δz = t - (z/x) Δx.
+
+Give each use the conductance D = 1/(z/x - ρ''). Eliminating Δz and Δx leaves
+
+    (A D C) Δy = (Ax - b) + A D (t - r),     and then     Δx = D (t - r - C Δy),
+
+where Ax - b is the *residual*. The matrix is a Laplacian in λ with one more row for ν, so a step
+solves a circuit. As in Mehrotra (1992), it does so twice. The *predictor* has t = 0. How far that
+could go sets the *centring* σ, and its Δx and Δz give the *corrector* its t = (σμ - ΔxΔz)/x. The
+corrector is the step that is taken.
+
+A cap on the shares adds one more x and z for each arc. That x is the room left under the cap. That
+z is the cap's shadow price, which is added to the arc's unit cost.
 """
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
 
-from adlib.extended.problem import Answers, Problem
-from adlib.network import Floats, Indices
+from adlib.certificate import GAP_LIMIT
+from adlib.extended.newton import StepRule, take_step
+from adlib.extended.problem import Answers
+from adlib.extended.rounding import round_and_certify
+from adlib.extended.scaling import Point, ScaledProblem
+from adlib.network import Floats, Indices, Mask
 
-GAP_LIMIT = 1e-9
-"""The largest relative duality gap, and relative imbalance, of an answer that is returned."""
-
-_SETTLED = 1e-10  # an amount or a loss this small, on its own scale, counts as zero
-_PATIENCE = 60  # bold steps stop here; for cautious ones a certificate is now enough
-_MOST_STEPS = 300
-_RESISTANCE = 1e-9  # added to every use, or a busy empty move would short the circuit
+_TOLERANCE = 1e-10  # an x or a z this small, in its own unit, counts as zero
+_PATIENCE = 60  # after this many steps a certificate is enough, though a quiet use is unsettled
 
 
-class Solver:
-    """The scales and the pattern of the circuit, worked out once for a problem."""
+class _Strategy(NamedTuple):
+    """Where a run of the method starts, how it steps, and when it gives up."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = p = problem
-        n, uses = len(p.part), len(p.time)
+    least_first_slack: float
+    first_product: float
+    rule: StepRule
+    most_steps: int
 
-        # Each use is judged on a scale of its own, so that a quiet arc's price comes out as
-        # exactly as a busy arc's, and a tiny fleet as exactly as a large one.
-        share = p.curve.best_share(np.array([p.arc_cost.mean()])).item()
-        share = min(share or 0.1, 0.5 * min(p.curve.max_share, 1))
-        self.unit = np.full(uses, p.fleet)
-        self.unit[p.arcs] = np.minimum(share, 4 * p.fleet / max(uses, 1) / p.vehicles[p.arcs])
-        flow = (self.unit * p.vehicles / p.time)[p.arcs]
-        traffic = np.bincount(p.tail[p.arcs], flow, n) + np.bincount(p.head[p.arcs], flow, n)
-        traffic = np.where(traffic > 0, traffic, flow.mean() if len(flow) else 1.0)
-        traffic = traffic / np.maximum(np.bincount(p.tail[p.moves], minlength=n), 1)
-        self.unit[p.moves] = (np.minimum(traffic[p.tail], traffic[p.head]) * p.time)[p.moves]
-        self.unit = self.unit[:, None]
 
-        # Start from a guess: most arcs run, few moves do, and ν is as if all arcs were alike.
-        even = np.array([min(share, p.fleet / (p.vehicles[p.arcs].sum() or 1))])
-        rent = max(p.curve.marginal_revenue(even).item() - p.arc_cost.mean(), 0)
-        self.first_loss = np.full((uses, 1), 0.1)
-        self.first_loss[p.arcs] = 0.03
-        self.first_loss[p.moves, 0] += p.cost[p.moves] + rent
+_FAST = _Strategy(
+    least_first_slack=0,
+    first_product=0.03,
+    rule=StepRule(damping=0.5, least_ratio=1e-3, reserve=(1e-6, 1e-2)),
+    most_steps=_PATIENCE,
+)
+_CAUTIOUS = _Strategy(
+    least_first_slack=1,
+    first_product=1,
+    rule=StepRule(damping=2, least_ratio=0.6, reserve=(0.2, 0.2)),
+    most_steps=300,
+)
 
-        self.uses, self.caps = slice(0, uses), slice(uses, None)
 
-        # Ground the busiest location of each part, and ν if the fleet has no limit.
-        by_traffic = np.argsort(-traffic, kind="stable")
-        grounds = by_traffic[np.unique(p.part[by_traffic], return_index=True)[1]]
-        self.free = np.setdiff1d(np.arange(n + (p.fleet < np.inf)), grounds)
-        self.charge = p.charge[:, self.free]
-        self.usage = (p.usage[self.free] * self.unit.T).tocsr()
-        self.supply = np.r_[np.zeros(n), p.fleet][self.free, None]
-        self.wiring = _wiring(self.charge, p.vehicles * self.unit[:, 0])
+class Solved(NamedTuple):
+    """Some problems of a batch, which were certified after the same number of steps."""
 
-    def solve(self, cost: Floats, bold: bool = True) -> Iterator[tuple[Indices, Answers, int]]:
-        """Yield columns of ``cost`` as they are certified, their answers, and the steps taken.
+    columns: Indices
+    answers: Answers
+    steps: int
 
-        Bold steps are fast but can jam on badly scaled data. What they leave starts again, with
-        cautious ones. A column that those cannot certify either is never yielded.
-        """
-        waiting: Indices = np.arange(cost.shape[1])
-        loss = np.maximum(self.first_loss, np.full_like(cost, 0 if bold else 1))
-        amount = (0.03 if bold else 1) / loss  # in multiples of self.unit
-        if self.problem.capped:
-            arcs = self.problem.arcs
-            room = np.minimum(self.problem.curve.max_share / self.unit[arcs], 1e100) - amount[arcs]
-            amount, loss = np.vstack([amount, room]), np.vstack([loss, loss[arcs]])
-        dual = np.zeros((len(self.free), len(waiting)))
-        singular = False
-        for steps in range(_PATIENCE if bold else _MOST_STEPS):
-            true_loss = self.charge @ dual
-            true_loss += cost
-            share = amount[self.problem.arcs] * self.unit[self.problem.arcs]
-            if self.problem.capped:  # rounding may put a share a hair above the cap
-                share = np.minimum(share, self.problem.curve.max_share)
-            true_loss[self.problem.arcs] -= self.problem.curve.marginal_revenue(share)
 
-            ready = np.flatnonzero(self._settled(amount, loss, true_loss) | (steps > _PATIENCE))
-            if len(ready):
-                answers = self._round(*(x[:, ready] for x in (cost, amount, loss, dual)))
-                good = answers.gap <= GAP_LIMIT
-                yield waiting[ready[good]], Answers(*(x[..., good] for x in answers)), steps
-                left = np.delete(np.arange(len(waiting)), ready[good])
-                if not len(left):
-                    return
-                waiting = waiting[left]
-                cost, amount, loss, true_loss, dual = (
-                    x.take(left, axis=1) for x in (cost, amount, loss, true_loss, dual)
-                )
-            try:
-                self._step(amount, loss, true_loss, dual, bold)
-            except np.linalg.LinAlgError:
-                singular = True
+class _Run(NamedTuple):
+    """How a run of the method ended."""
+
+    solved: list[Solved]
+    unsolved: Indices
+    steps: int  # with those of the runs before it
+    met_singular_circuit: bool
+
+
+def solve(scaled: ScaledProblem, cost: Floats) -> list[Solved]:
+    """Solve a problem for each column of ``cost``. One that cannot be certified is left out.
+
+    Fast steps can jam on badly scaled data. What they leave starts again, with cautious ones.
+    """
+    every_column = np.arange(cost.shape[1])
+    run = _run(scaled, cost, every_column, _FAST, earlier_steps=0)
+    return run.solved + _solve_cautiously(scaled, cost, run.unsolved, run.steps)
+
+
+def _solve_cautiously(
+    scaled: ScaledProblem, cost: Floats, columns: Indices, earlier_steps: int
+) -> list[Solved]:
+    """Take cautious steps. One singular circuit stops all the others, so then try each half."""
+    if len(columns) == 0:
+        return []
+    run = _run(scaled, cost, columns, _CAUTIOUS, earlier_steps)
+    solved = run.solved
+    if run.met_singular_circuit and len(run.unsolved) > 1:
+        for half in np.array_split(run.unsolved, 2):
+            solved += _solve_cautiously(scaled, cost, half, run.steps)
+    return solved
+
+
+def _run(
+    scaled: ScaledProblem, cost: Floats, columns: Indices, strategy: _Strategy, earlier_steps: int
+) -> _Run:
+    """Step these columns of ``cost`` together, and take each out as soon as it is certified."""
+    problem = scaled.problem
+    cost = cost.take(columns, axis=1)
+    point = _starting_point(scaled, len(columns), strategy)
+    solved: list[Solved] = []
+
+    for steps in range(strategy.most_steps):
+        total_steps = earlier_steps + steps
+
+        # 1. Find the reduced costs, r = cost + Cy - ρ'(x).
+        share = scaled.shares(point.primal)
+        reduced_cost = scaled.charge @ point.multiplier
+        reduced_cost += cost
+        reduced_cost[problem.arcs] -= problem.curve.marginal_revenue(share)
+
+        # 2. Try to certify the problems that look optimal, and go on with the others.
+        ready = np.flatnonzero(_looks_optimal(scaled, point, reduced_cost) | (steps > _PATIENCE))
+        if len(ready) > 0:
+            answers = round_and_certify(scaled, cost.take(ready, axis=1), point.take(ready))
+            passed = np.flatnonzero(answers.gap <= GAP_LIMIT)
+            certified = ready[passed]
+            solved.append(Solved(columns[certified], answers.take(passed), total_steps))
+
+            others = np.delete(np.arange(len(columns)), certified)
+            columns = columns[others]
+            if len(columns) == 0:
                 break
-        if bold:
-            again = [np.arange(len(waiting))]
-        else:  # one singular circuit stops all that are stepped with it
-            again = (
-                np.array_split(np.arange(len(waiting)), 2) if singular and len(waiting) > 1 else []
-            )
-        for part in again:
-            for columns, answers, more_steps in self.solve(cost[:, part], bold=False):
-                yield waiting[part[columns]], answers, steps + more_steps
+            point = point.take(others)
+            cost = cost.take(others, axis=1)
+            share = share.take(others, axis=1)
+            reduced_cost = reduced_cost.take(others, axis=1)
 
-    def _step(
-        self, amount: Floats, loss: Floats, true_loss: Floats, dual: Floats, bold: bool
-    ) -> None:
-        """Take one step. Arrays are reused, since making them costs as much as filling them."""
-        arcs, curve, size = self.problem.arcs, self.problem.curve, len(self.free)
-        uses, caps, capped = self.uses, self.caps, self.problem.capped
-        share = amount[arcs] * self.unit[arcs]
-        if capped:
-            share = np.minimum(share, curve.max_share)
-        weight, ratio, conductance, growth, aim, spare = np.empty((6, *amount.shape))
-        np.minimum(amount, 1, out=weight)  # a use that outgrows its unit is judged by its own size
-        np.divide(loss, amount, out=ratio)
-        conductance = np.divide(weight[uses], amount[uses], out=conductance[uses])
-        conductance *= _RESISTANCE
-        conductance += ratio[uses]
-        conductance[arcs] += curve.curvature(share) * self.unit[arcs]
-        if capped:
-            conductance[arcs] += ratio[caps]
-        np.reciprocal(conductance, out=conductance)
-        circuit = self.wiring @ conductance
-        circuit[:: size + 1] *= 1 + 1e-14  # closing arcs may cut a part off from its ground
-        circuit = circuit.T.reshape(-1, size, size)
-        excess = self.usage @ amount[uses] - self.supply
+        # 3. Move on by a predictor and a corrector.
+        try:
+            take_step(scaled, point, share, reduced_cost, strategy.rule)
+        except np.linalg.LinAlgError:
+            return _Run(solved, columns, total_steps, met_singular_circuit=True)
 
-        def newton() -> Floats:
-            """Turn the gains in ``growth`` into changes of amount, and return the dual's."""
-            gain = growth[uses]
-            current = excess + self.usage @ np.multiply(conductance, gain, out=spare[uses])
-            change = np.linalg.solve(circuit, current.T[..., None])[..., 0].T
-            gain -= self.charge @ change
-            gain *= conductance
-            if capped:
-                np.negative(gain[arcs], out=growth[caps])
-            return change
-
-        # The predictor aims at products of zero. How far it gets sets the corrector's aim.
-        np.negative(true_loss, out=growth[uses])
-        newton()
-        growth /= amount
-        reach = 1 / np.maximum(np.maximum(-growth.min(axis=0), 1 + growth.max(axis=0)), 1)
-        np.add(growth, 1, out=aim)
-        aim *= growth
-        aim *= loss  # the second-order term that Newton's method ignores
-        product = np.einsum("ub,ub->b", weight, loss)
-        left = 1 - reach - reach**2 * np.einsum("ub,ub->b", weight, aim) / product
-        product /= len(amount)
-        aim *= reach ** (0.5 if bold else 2)
-        aim += np.divide(product * np.clip(left, 1e-3 if bold else 0.6, 1) ** 3, weight, out=spare)
-        np.subtract(aim[uses], true_loss, out=growth[uses])
-        if capped:
-            growth[arcs] -= aim[caps]
-        change, more = newton(), growth
-        aim -= loss
-        aim -= np.multiply(ratio, more, out=spare)  # now the change in the loss
-
-        # Stop just short of where an amount or a loss would reach zero.
-        fall = -np.divide(more, amount, out=spare).min(axis=0)
-        fall = np.maximum(fall, -np.divide(aim, loss, out=spare).min(axis=0))
-        if curve.max_share < np.inf and not capped:
-            rise = more[arcs] * self.unit[arcs] / (curve.max_share - share)
-            fall = np.maximum(fall, 2 * rise.max(axis=0))
-        length = 1 / np.maximum(fall / (1 - (np.clip(product, 1e-6, 1e-2) if bold else 0.2)), 1)
-        for point, direction in ((amount, more), (loss, aim), (dual, change)):
-            direction *= length
-            point += direction
-
-    def _round(self, cost: Floats, amount: Floats, loss: Floats, free_dual: Floats) -> Answers:
-        """Set to zero what is on its way there, and certify the result."""
-        p = self.problem
-        dual = np.zeros((len(p.part) + 1, amount.shape[1]))
-        dual[self.free] = free_dual
-        in_use, full = amount[self.uses] > loss[self.uses], amount[self.caps] < loss[self.caps]
-        amount = amount[self.uses]
-        if p.fleet < np.inf:
-            dual[-1, in_use[-1]] = 0
-        rounded = np.where(in_use, amount * self.unit, 0)
-        # An arc that looks unused may have a minute share, which the dual knows better.
-        best = p.curve.best_share((cost + p.charge @ dual)[p.arcs])
-        best = np.minimum(best, (amount * self.unit)[p.arcs])
-        rounded[p.arcs] = np.where(in_use[p.arcs], rounded[p.arcs], best)
-        if p.capped:
-            rounded[p.arcs][full] = p.curve.max_share
-        if (p.cost[p.moves] < 1e-6).any():
-            for column in np.flatnonzero(dual[-1] < 1e-6):
-                _straighten(p, rounded[:, column])
-        return p.certify(cost, rounded, dual)
-
-    def _settled(self, amount: Floats, loss: Floats, true_loss: Floats) -> NDArray[np.bool_]:
-        """Which problems meet the optimality conditions on every use, however quiet."""
-        settled = np.minimum(amount, loss).max(axis=0, initial=0) < _SETTLED
-        if settled.any():
-            error = np.minimum(amount[self.uses, settled], true_loss[:, settled])
-            if self.problem.capped:  # an arc may make a profit if it has no room to grow
-                arcs = self.problem.arcs
-                error[arcs] = np.maximum(error[arcs], -amount[self.caps, settled])
-            settled[settled] = np.abs(error).max(axis=0, initial=0) < 10 * _SETTLED
-        return settled
+    return _Run(solved, columns, total_steps, met_singular_circuit=False)
 
 
-def _wiring(charge: sparse.csr_array, weight: Floats) -> sparse.csr_array:
-    """The matrix that turns conductances d into chargeᵀ diag(weight·d) charge, flattened."""
-    uses, size = charge.shape
-    entries = charge.tocoo()
-    pairs = charge[entries.row].tocoo()  # each entry against every entry of its row
-    use, first = entries.row[pairs.row], entries.col[pairs.row].astype(np.intp)
-    values = weight[use] * entries.data[pairs.row] * pairs.data
-    return sparse.csr_array((values, (first * size + pairs.col, use)), shape=(size * size, uses))
+def _starting_point(scaled: ScaledProblem, count: int, strategy: _Strategy) -> Point:
+    """The same point for ``count`` problems, at which every use has the same product xz."""
+    problem = scaled.problem
+    slack = np.maximum(scaled.slack_guess, strategy.least_first_slack)
+    primal = strategy.first_product / slack
+    if problem.capped:
+        cap = np.minimum(problem.curve.max_share / scaled.unit[problem.arcs], 1e100)
+        room = cap - primal[problem.arcs]
+        primal = np.vstack([primal, room])
+        slack = np.vstack([slack, slack[problem.arcs]])
+    return Point(
+        primal=np.repeat(primal, count, axis=1),
+        slack=np.repeat(slack, count, axis=1),
+        multiplier=np.zeros((len(scaled.free), count)),
+    )
 
 
-def _straighten(problem: Problem, amount: Floats) -> None:
-    """Free empty vehicles may wander. Reroute them in place, with as few as will do."""
-    from scipy.optimize import linprog
+def _looks_optimal(scaled: ScaledProblem, point: Point, reduced_cost: Floats) -> Mask:
+    """Which problems meet the conditions for an optimum on every use, however quiet."""
+    optimal = np.minimum(point.primal, point.slack).max(axis=0, initial=0) < _TOLERANCE
+    if not optimal.any():
+        return optimal
 
-    moves = problem.moves.start + np.flatnonzero(amount[problem.moves])
-    if not len(moves) or not np.isfinite(amount).all():
-        return
-    usage = problem.usage[:-1]
-    scale = 1e-5 * (problem.vehicles / problem.time)[problem.arcs] @ amount[problem.arcs] or 1
-    needed = -usage[:, problem.arcs] @ amount[problem.arcs] / scale
-    route = linprog(np.ones(len(moves)), A_eq=usage[:, moves], b_eq=needed)
-    if route.success:
-        amount[moves] = np.maximum(route.x, 0) * scale
+    # The slack only stands in for the reduced cost, so test those problems again with that.
+    violation = np.minimum(point.primal[scaled.uses, optimal], reduced_cost[:, optimal])
+    if scaled.problem.capped:  # an arc may make a profit if it has no room to grow
+        arcs = scaled.problem.arcs
+        room = point.primal[scaled.caps, optimal]
+        violation[arcs] = np.maximum(violation[arcs], -room)
+    optimal[optimal] = np.abs(violation).max(axis=0, initial=0) < 10 * _TOLERANCE
+    return optimal
