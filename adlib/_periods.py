@@ -1,5 +1,7 @@
 """Read the arguments of a day: its periods, and values for all of them or for each."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
@@ -12,7 +14,10 @@ from adlib.errors import warn
 from adlib.network import Floats, Indices, Network, has_arc
 
 Hours: TypeAlias = Sequence[Network | None]
+"""A network for each period of a day, or None for a period with no rides."""
+
 PerPeriod: TypeAlias = PerArc | Sequence[PerArc]
+"""A per-arc argument that holds all day, or a list with one for each period."""
 
 
 class Day(NamedTuple):
@@ -31,25 +36,61 @@ class Day(NamedTuple):
 
     def split(self, values: Floats) -> tuple[Floats, ...]:
         """One array for each period, from one for all the rides."""
-        return tuple(np.split(values, np.searchsorted(self.period, range(1, len(self.hours)))))
+        later_periods = np.arange(1, len(self.hours))
+        first_rides = np.searchsorted(self.period, later_periods)
+        return tuple(np.split(values, first_rides))
 
 
 def read_day(hours: Hours, cost: PerPeriod, ad_revenue: PerPeriod, parking_cost: float) -> Day:
-    """Validate the arguments of :func:`adlib.daily_prices`, and match locations by label."""
+    """Check the arguments of :func:`adlib.daily_prices`, and match locations by their labels."""
+    nets = _periods_with_rides(hours)
+    _check_parking_cost(parking_cost)
+    _warn_of_mismatched_labels(nets)
+
+    number = _number_locations(nets)
+    periods, tails, heads = [], [], []
+    for t, net in nets.items():
+        number_in_day = np.array([number[place] for place in net.locations])
+        periods.append(np.full(len(net.demand), t))
+        tails.append(number_in_day[net.tail])
+        heads.append(number_in_day[net.head])
+
+    return Day(
+        hours=tuple(hours),
+        locations=tuple(number),
+        parking_cost=float(parking_cost),
+        period=np.concatenate(periods),
+        tail=np.concatenate(tails),
+        head=np.concatenate(heads),
+        demand=np.concatenate([net.demand for net in nets.values()]),
+        travel_time=np.concatenate([net.travel_time for net in nets.values()]),
+        cost=_per_ride(nets, len(hours), cost, "cost", read=costs),
+        ad_revenue=_per_ride(nets, len(hours), ad_revenue, "ad_revenue", read=_ad_revenues),
+    )
+
+
+def _periods_with_rides(hours: Hours) -> dict[int, Network]:
+    """The networks of a checked list of periods, by the number of the period."""
     if not isinstance(hours, Sequence) or isinstance(hours, str):
         raise ValueError(
             f"hours is a {type(hours).__name__}. Give a list with a Network for each period, "
             "in the order of the day."
         )
+    nets = {}
     for t, net in enumerate(hours):
-        if not (net is None or isinstance(net, Network)):
+        if isinstance(net, Network):
+            nets[t] = net
+        elif net is not None:
             raise ValueError(
                 f"hours[{t}] is a {type(net).__name__}. Give a Network, or None for a period "
                 "with no rides."
             )
-    nets = {t: net for t, net in enumerate(hours) if net is not None}
     if not nets:
         raise ValueError("hours has no period with rides. Give a list of one or more Networks.")
+    return nets
+
+
+def _check_parking_cost(parking_cost: float) -> None:
     is_number = isinstance(parking_cost, Real) and not isinstance(parking_cost, bool)
     if not (is_number and float(parking_cost) >= 0):
         raise ValueError(
@@ -57,107 +98,130 @@ def read_day(hours: Hours, cost: PerPeriod, ad_revenue: PerPeriod, parking_cost:
             "keep the periods apart."
         )
 
-    _warn_of_strangers(nets)
+
+def _number_locations(nets: dict[int, Network]) -> dict[Hashable, int]:
+    """Number the day's locations, in the order in which the periods first name them."""
     number: dict[Hashable, int] = {}
-    tails, heads = [], []
     for net in nets.values():
-        own = np.array([number.setdefault(place, len(number)) for place in net.locations])
-        tails.append(own[net.tail])
-        heads.append(own[net.head])
-    return Day(
-        tuple(hours),
-        tuple(number),
-        float(parking_cost),
-        np.repeat(list(nets), [len(net.demand) for net in nets.values()]),
-        np.concatenate(tails),
-        np.concatenate(heads),
-        np.concatenate([net.demand for net in nets.values()]),
-        np.concatenate([net.travel_time for net in nets.values()]),
-        _on_rides(nets, len(hours), cost, "cost", costs),
-        _on_rides(nets, len(hours), ad_revenue, "ad_revenue", _ads),
-    )
+        for place in net.locations:
+            if place not in number:
+                number[place] = len(number)
+    return number
 
 
-def _warn_of_strangers(nets: dict[int, Network]) -> None:
+def _warn_of_mismatched_labels(nets: dict[int, Network]) -> None:
     """A place that two periods label differently would quietly become two places."""
-    periods: dict[Hashable, set[int]] = {}
+    periods_of: dict[Hashable, set[int]] = {}
     for t, net in nets.items():
         for place in net.locations:
-            periods.setdefault(place, set()).add(t)
-    doubts = []
-    spelt: dict[str, Hashable] = {}
-    for place, own in periods.items():
-        first = spelt.setdefault(" ".join(str(place).casefold().split()), place)
-        if own.isdisjoint(periods[first]):
-            doubts.append(f"{first!r} and {place!r} are taken for two locations")
+            periods_of.setdefault(place, set()).add(t)
+
+    sign = _labels_that_look_alike(periods_of) or _period_that_stands_apart(nets, periods_of)
+    if sign is not None:
+        warn(f"hours: {sign}. Give each place one label, of one type, in every period.")
+
+
+def _labels_that_look_alike(periods_of: dict[Hashable, set[int]]) -> str | None:
+    """Describe two labels that differ only in type, case or spaces, and share no period."""
+    first_with_spelling: dict[str, Hashable] = {}
+    for place, periods in periods_of.items():
+        spelling = " ".join(str(place).casefold().split())
+        first = first_with_spelling.setdefault(spelling, place)
+        if periods.isdisjoint(periods_of[first]):
+            return f"{first!r} and {place!r} are taken for two locations"
+    return None
+
+
+def _period_that_stands_apart(
+    nets: dict[int, Network], periods_of: dict[Hashable, set[int]]
+) -> str | None:
+    """Describe a period whose locations are in no other, if there are others."""
+    if len(nets) == 1:
+        return None
     for t, net in nets.items():
-        if len(nets) > 1 and all(len(periods[place]) == 1 for place in net.locations):
-            doubts.append(f"period {t} shares no location with any other")
-    if doubts:
-        advice = "Give each place one label, of one type, in every period."
-        warn(f"hours: {doubts[0]}. {advice}")
+        if all(len(periods_of[place]) == 1 for place in net.locations):
+            return f"period {t} shares no location with any other"
+    return None
 
 
-def _ads(net: Network, value: PerArc) -> Floats:
+def _ad_revenues(net: Network, value: PerArc) -> Floats:
     return per_arc(net, value, "ad_revenue")
 
 
-def _on_rides(
+def _per_ride(
     nets: dict[int, Network],
     periods: int,
     value: Any,
     name: str,
     read: Callable[[Network, PerArc], Floats],
 ) -> Floats:
+    """One number for each ride of the day. ``read`` checks the part that is for one period."""
     if isinstance(value, Mapping) or (is_series(value) and is_by_arc(value)):
-        values = _shared_out(nets, value, name)
+        by_period = _split_mapping(nets, value, name)
     elif isinstance(value, str) or not np.iterable(value):
-        values = dict.fromkeys(nets, value)
+        by_period = dict.fromkeys(nets, value)
     else:
-        values = dict(enumerate(_listed(nets, periods, value, name)))
-    parts = []
+        entries = _list_by_period(periods, value, name)
+        _refuse_if_it_could_be_by_arc(nets, entries, name)
+        by_period = dict(enumerate(entries))
+
+    numbers = []
     for t, net in nets.items():
         try:
-            parts.append(read(net, values[t]))
+            numbers.append(read(net, by_period[t]))
         except ValueError as error:
             raise ValueError(f"In period {t}, {error}") from None
-    return np.concatenate(parts)
+    return np.concatenate(numbers)
 
 
-def _shared_out(nets: dict[int, Network], offers: Any, name: str) -> dict[int, Any]:
+def _split_mapping(nets: dict[int, Network], value: Any, name: str) -> dict[int, Any]:
     """Give each period the entries of a mapping that are for arcs of its own."""
-    offers = as_mapping(offers)
-    shares = {
-        t: {arc: x for arc, x in offers.items() if has_arc(net, arc)} for t, net in nets.items()
-    }
-    if stray := offers.keys() - set().union(*shares.values()):
+    by_arc = as_mapping(value)
+    by_period = {}
+    known_arcs: set[Hashable] = set()
+    for t, net in nets.items():
+        by_period[t] = {arc: entry for arc, entry in by_arc.items() if has_arc(net, arc)}
+        known_arcs.update(by_period[t])
+
+    unknown_arcs = by_arc.keys() - known_arcs
+    if unknown_arcs:
         raise ValueError(
-            f"{name}: {stray.pop()!r} is not an arc in any period. Give a mapping from (origin, "
-            "destination) pairs, or a list with an entry for each period."
+            f"{name}: {unknown_arcs.pop()!r} is not an arc in any period. Give a mapping from "
+            "(origin, destination) pairs, or a list with an entry for each period."
         )
-    return shares
+    return by_period
 
 
-def _listed(nets: dict[int, Network], periods: int, value: Any, name: str) -> list[Any]:
-    """The entries of a list by period, unless it could be a list by arc."""
-    if is_series(value) and value.index.tolist() == [*range(len(value))]:
+_HOW_TO_GIVE_BY_ARC = (
+    "For values by arc, give a mapping from arcs, or a list of one array for each period."
+)
+
+
+def _list_by_period(periods: int, value: Any, name: str) -> list[Any]:
+    """The entries of a list, an array or a plainly numbered Series, one for each period."""
+    if is_series(value) and value.index.tolist() == list(range(len(value))):
         value = value.tolist()
     if not isinstance(value, Sequence | np.ndarray):
         raise ValueError(
             f"{name} is a {type(value).__name__} that is neither by arc nor plainly by period. "
             "Give a list with an entry for each period, or a mapping from arcs."
         )
-    by_arc = "For values by arc, give a mapping from arcs, or a list of one array for each period."
     if len(value) != periods:
         raise ValueError(
             f"{name} has {len(value)} entries but hours has {periods}. Give one entry for each "
-            f"period. {by_arc}"
-        )
-    square = periods > 1 and all(len(net.demand) == periods for net in nets.values())
-    if square and all(isinstance(x, Real) for x in value) and len(set(value)) > 1:
-        raise ValueError(
-            f"{name} has {periods} numbers, which could be for the {periods} periods or for the "
-            f"{periods} arcs. {by_arc} For values by period, give "
-            f"[[x] * {periods} for x in {name}]."
+            f"period. {_HOW_TO_GIVE_BY_ARC}"
         )
     return list(value)
+
+
+def _refuse_if_it_could_be_by_arc(nets: dict[int, Network], entries: list[Any], name: str) -> None:
+    """With as many arcs as periods, a list of numbers that differ has two meanings."""
+    count = len(entries)
+    fits_the_arcs = all(len(net.demand) == count for net in nets.values())
+    only_numbers = all(isinstance(entry, Real) for entry in entries)
+    if fits_the_arcs and only_numbers and len(set(entries)) > 1:
+        raise ValueError(
+            f"{name} has {count} numbers, which could be for the {count} periods or for the "
+            f"{count} arcs. {_HOW_TO_GIVE_BY_ARC} For values by period, give "
+            f"[[x] * {count} for x in {name}]."
+        )

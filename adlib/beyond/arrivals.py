@@ -1,52 +1,73 @@
-"""Riders who arrive at random, by mean value analysis. Chapter 14 derives the method."""
+"""Riders who arrive at random, by mean value analysis. Chapter 14 derives the method.
+
+Riders come to each arc at the rate q = θ(1 - p). First find the *ceilings* α, the largest being 1,
+that would restore balance if each location served only that share of its riders:
+
+    αᵢ Σⱼ qᵢⱼ = Σⱼ αⱼ qⱼᵢ.
+
+That would keep B = Σ αᵢ qᵢⱼ ξᵢⱼ vehicles busy. Then add the vehicles one at a time. If Wᵢ wait at
+location i in a fleet of n - 1, a fleet of n has
+
+    the level τ = n / (B + Σ αᵢ (1 + Wᵢ)),   the availability αᵢτ,   and αᵢτ (1 + Wᵢ) waiting.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from adlib._arguments import Allowed, PerArc, margins, per_arc
 from adlib._display import table_html
-from adlib.errors import warn
-from adlib.network import Floats, Indices, Network, frozen, labels
+from adlib._docstrings import fill_docstring
+from adlib.beyond._open_arcs import locations_in_use
+from adlib.network import Floats, Indices, Network, frozen
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_VEHICLES = 1_000_000
-MOST_LOCATIONS = 2_000
 
-_ROUNDING = 1e-9  # how far from 1 a solver may leave the price of a closed arc
+_PRICE_ROUNDING = 1e-9  # how far from 1 a solver may leave the price of a closed arc
+_PRICES = Allowed(
+    low=-np.inf,
+    high=1 + _PRICE_ROUNDING,
+    advice="Give a finite number of at most 1. A price of 1 closes an arc, since it is the most "
+    "that any rider will pay for a time slot.",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Arrivals:
     """The long-run averages of a fleet whose riders arrive at random.
 
+    :func:`random_arrivals` returns one. Arrays are in the order of ``network.arcs``, or of
+    ``network.locations``.
+
     Attributes
     ----------
     network : Network
+        The city.
     price : array
-        The prices, in arc order. Exactly 1 on an arc that was taken to be closed.
+        The price of each arc. It is exactly 1 on an arc that was taken to be closed.
     flow : array
         The rides that start on each arc in a time slot. Lost riders are not counted.
     availability : array
-        The book's A, in the order of ``network.locations``: the chance that a rider finds a
-        vehicle. It is 0 at a location that no open arc touches, since none is placed there.
+        For each location, the chance that a rider finds a vehicle there. It is 0 at a location
+        that no open arc touches, since no vehicle is placed there.
     waiting : array
-        The book's W: the mean number of vehicles that wait at each location.
+        The mean number of vehicles that wait at each location.
     payoff : float
         Fares and ad revenue, less the cost of the rides, for a time slot.
 
+    References
+    ----------
+    Chapter 14 of the book.
+
     Examples
     --------
-    >>> import adlib
     >>> adlib.random_arrivals(adlib.examples.triangle(), 0.8, fleet=4).to_frame()
        location  availability   waiting
     0         1      0.410006  0.579789
@@ -62,15 +83,28 @@ class Arrivals:
     payoff: float
 
     def to_frame(self) -> pd.DataFrame:
-        """A table with a row for each location."""
+        """Tabulate the result.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each location, with its availability and the vehicles that wait there.
+        """
         import pandas as pd
 
-        columns = {"availability": self.availability, "waiting": self.waiting}
-        return pd.DataFrame({"location": list(self.network.locations), **columns})
+        return pd.DataFrame(
+            {
+                "location": list(self.network.locations),
+                "availability": self.availability,
+                "waiting": self.waiting,
+            }
+        )
 
     def __repr__(self) -> str:
-        used = self.availability[np.unique(self.network.tail[self.price < 1])]
-        span = " to ".join(dict.fromkeys(f"{x:.4g}" for x in (used.min(), used.max())))
+        used = np.unique(self.network.tail[self.price < 1])
+        lowest = f"{self.availability[used].min():.4g}"
+        highest = f"{self.availability[used].max():.4g}"
+        span = lowest if lowest == highest else f"{lowest} to {highest}"
         places = f"{len(used):,} of {len(self.availability):,} locations in use"
         return f"Arrivals(payoff {self.payoff:.6g}, availability {span}, {places})"
 
@@ -78,32 +112,38 @@ class Arrivals:
         return table_html(repr(self), self.to_frame())
 
 
+@fill_docstring
 def random_arrivals(
     net: Network, price: PerArc, fleet: int = 100, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0
 ) -> Arrivals:
-    """The exact availabilities and payoff at fixed prices, when riders arrive at random.
+    """Find what a taxi fleet earns at fixed prices, when its riders arrive at random.
 
-    Riders come to each arc as a Poisson stream of rate θ(1 - p), and are lost if no vehicle
-    waits. No vehicle moves empty. Travel times may be random, and only their means matter. The
-    level of demand matters too, so scale counts of trips to riders in one time slot.
+    Riders come to each arc one by one, as a Poisson stream whose rate is the demand times
+    1 - price. A rider who finds no vehicle waiting is lost, and no vehicle moves empty. The
+    answer gives exact averages for the long run, with no simulation.
+
+    Travel times may be random, and only their means matter. The level of demand matters too,
+    so scale counts of trips to riders in one time slot.
 
     Parameters
     ----------
-    net : Network
-    price : number, array in arc order, mapping from every arc, or column name
-        At most 1, and negative if you like. The prices need not balance the flows. To allow for
-        a solver's rounding, an arc counts as closed if its price is up to 1e-9 above 1, or if its
-        rate is at most 1e-9 of the smallest demand.
+    %(net)s
+    price : float, array in arc order, mapping from every arc, or column name
+        What a rider pays for each time slot of a ride: at most 1, and negative if you like. The
+        prices need not balance the flows. To allow for a solver's rounding, an arc counts as
+        closed if its price is up to 1e-9 above 1, or if its rate is at most 1e-9 of the
+        smallest demand.
     fleet : int
-        The book's Ψ, from 1 to a million. The vehicles start at locations that open arcs touch.
-    cost, ad_revenue : number, array in arc order, mapping from arcs, or column name
-        The paper's c and a, as for :func:`adlib.optimal_prices`.
+        The number of vehicles, from 1 to a million. They start at locations that open arcs
+        touch, of which there may be up to 2,000.
+    %(cost)s
+    %(ad_revenue)s
 
     Returns
     -------
     Arrivals
-        The ``availability`` and the vehicles ``waiting`` at each location, the ``flow`` of rides
-        on each arc, and the ``payoff`` for a time slot.
+        The chance of finding a vehicle and the number that wait at each location, the flow of
+        rides on each arc, and the payoff for a time slot.
 
     Raises
     ------
@@ -117,70 +157,123 @@ def random_arrivals(
         If they do so only through arcs priced within 1e-6 of 1, or with under 1e-9 of the
         largest rate. The answer is then exact, but of a very long run.
 
+    See Also
+    --------
+    adlib.optimal_prices : The best prices when riders come in a steady stream.
+
+    References
+    ----------
+    Chapter 14 of the book.
+
     Examples
     --------
-    >>> import adlib
+    With four vehicles on the triangle, fewer than half of the riders find one.
+
     >>> net = adlib.examples.triangle()
     >>> adlib.random_arrivals(net, adlib.optimal_prices(net).price, fleet=4)
     Arrivals(payoff 0.408323, availability 0.4477, 3 of 3 locations in use)
     """
-    margin, vehicles, prices = margins(net, cost, ad_revenue), _whole(fleet), _prices(net, price)
+    margin = margins(net, cost, ad_revenue)
+    vehicles = _checked_fleet(fleet)
+    prices = _checked_prices(net, price)
     rate = net.demand * (1 - prices)
-    used = _locations_in_use(net, prices, rate)
+    used = locations_in_use(net, prices, rate)
 
-    ceiling, waiting = np.zeros((2, len(net.locations)))
-    ceiling[used] = _ceilings(_graph(net, rate)[used][:, used].toarray())
+    ceiling = np.zeros(len(net.locations))
+    ceiling[used] = _ceilings(_rate_matrix(net, rate, used))
     busy = float((ceiling[net.tail] * rate) @ net.travel_time)
-    level, waiting[used] = _mean_values(ceiling[used], busy, vehicles)
+    level, waiting_in_use = _mean_values(ceiling[used], busy, vehicles)
+    waiting = np.zeros(len(net.locations))
+    waiting[used] = waiting_in_use
 
     availability = np.minimum(level * ceiling, 1)
     flow = availability[net.tail] * rate
-    payoff = float((flow * net.travel_time) @ (margin + prices - 1))
+    profit_per_slot = margin + prices - 1
     return Arrivals(
-        net, frozen(prices), frozen(flow), frozen(availability), frozen(waiting), payoff
+        network=net,
+        price=frozen(prices),
+        flow=frozen(flow),
+        availability=frozen(availability),
+        waiting=frozen(waiting),
+        payoff=float((flow * net.travel_time) @ profit_per_slot),
     )
 
 
 def _mean_values(ceiling: Floats, busy: float, fleet: int) -> tuple[float, Floats]:
-    """The book's τ and W, by adding the vehicles one at a time."""
-    waiting, ones, level = np.zeros(len(ceiling)), np.ones(len(ceiling)), 0.0
+    """The level τ and the vehicles waiting W, by adding the vehicles one at a time."""
+    level = 0.0
+    waiting = np.zeros(len(ceiling))
+    # This loop takes nearly all the time. So it works in place, and has no scalar 1 to convert.
+    ones = np.ones(len(ceiling))
     for n in range(1, fleet + 1):
-        waiting += ones  # in place and with no scalar to convert, since this loop is all the time
+        waiting += ones
         level = n / (busy + ceiling.dot(waiting))
         waiting *= ceiling
         waiting *= level
     return level, waiting
 
 
+def _rate_matrix(net: Network, rate: Floats, used: Indices) -> Floats:
+    """The rate of riders from each location in use to each other."""
+    is_open = rate > 0
+    row = np.searchsorted(used, net.tail[is_open])
+    column = np.searchsorted(used, net.head[is_open])
+    matrix = np.zeros((len(used), len(used)))
+    matrix[row, column] = rate[is_open]
+    return matrix
+
+
+class _Arithmetic(NamedTuple):
+    """How to calculate with numbers that are stored as they are, or as their logarithms."""
+
+    zero: float
+    one: float
+    add: np.ufunc
+    multiply: np.ufunc
+    divide: np.ufunc
+
+
+_PLAIN = _Arithmetic(zero=0.0, one=1.0, add=np.add, multiply=np.multiply, divide=np.divide)
+_IN_LOGS = _Arithmetic(zero=-np.inf, one=0.0, add=np.logaddexp, multiply=np.add, divide=np.subtract)
+
+
 def _ceilings(rates: Floats) -> Floats:
-    """The book's α: the factors, the largest being 1, that balance the rates out of locations."""
+    """The factors α, the largest being 1, that balance the rates out of the locations."""
     try:
         with np.errstate(all="raise"):
-            found = _eliminate(rates.copy(), 1.0, np.add, np.multiply, np.divide)
-            return found / found.max()
+            factor = _balancing_factors(rates.copy(), _PLAIN)
+            return factor / factor.max()
     except FloatingPointError:  # ratios multiply along a path, and can leave the range of a float
         with np.errstate(divide="ignore", under="ignore"):
-            found = _eliminate(np.log(rates), 0.0, np.logaddexp, np.add, np.subtract)
-            return np.exp(found - found.max())
+            log_factor = _balancing_factors(np.log(rates), _IN_LOGS)
+            return np.exp(log_factor - log_factor.max())
 
 
-def _eliminate(rates: Floats, one: float, plus: Any, times: Any, over: Any) -> Floats:
-    """Remove the locations in turn, passing their traffic on, and then put them back.
+def _balancing_factors(rates: Floats, arithmetic: _Arithmetic) -> Floats:
+    """Solve the equations of balance, with 1 for the first location. ``rates`` is overwritten.
 
     This is the elimination of Grassmann, Taksar and Heyman. It never subtracts one rate from
     another, so it keeps its digits where an ordinary solve would lose a weak link to rounding.
     """
+    zero, one, add, multiply, divide = arithmetic
+
+    # Remove the locations, last first. What went to k goes straight on, as k would have sent it.
     for k in range(len(rates) - 1, 0, -1):
-        rates[:k, k] = over(rates[:k, k], plus.reduce(rates[k, :k]))
-        senders = np.flatnonzero(rates[:k, k] > plus.identity)
-        rates[senders, :k] = plus(rates[senders, :k], times.outer(rates[senders, k], rates[k, :k]))
-    found = np.full(len(rates), one)
+        rate_out = add.reduce(rates[k, :k])
+        rates[:k, k] = divide(rates[:k, k], rate_out)
+        senders = np.flatnonzero(rates[:k, k] > zero)
+        passed_on = multiply.outer(rates[senders, k], rates[k, :k])
+        rates[senders, :k] = add(rates[senders, :k], passed_on)
+
+    # Put them back. Each must send out what the locations before it send in.
+    factor = np.full(len(rates), one)
     for k in range(1, len(rates)):
-        found[k] = plus.reduce(times(found[:k], rates[:k, k]))
-    return found
+        factor[k] = add.reduce(multiply(factor[:k], rates[:k, k]))
+    return factor
 
 
-def _whole(fleet: Any) -> int:
+def _checked_fleet(fleet: Any) -> int:
+    """The number of vehicles, which must be whole."""
     is_number = isinstance(fleet, Real) and not isinstance(fleet, bool)
     if is_number and fleet > MOST_VEHICLES:
         raise ValueError(
@@ -192,87 +285,18 @@ def _whole(fleet: Any) -> int:
     return int(fleet)
 
 
-_PRICES = Allowed(
-    low=-np.inf,
-    high=1 + _ROUNDING,
-    advice="Give a finite number of at most 1. A price of 1 closes an arc, since it is the most "
-    "that any rider will pay for a time slot.",
-)
-
-
-def _prices(net: Network, price: Any) -> Floats:
+def _checked_prices(net: Network, price: Any) -> Floats:
     """A price for each arc, with exactly 1 where the arc is closed but for rounding."""
-    if hasattr(price, "price") and hasattr(price, "payoff") and not hasattr(price, "iloc"):
+    from_pandas = hasattr(price, "iloc")  # its labels look like attributes
+    if hasattr(price, "price") and hasattr(price, "payoff") and not from_pandas:
         raise ValueError(f"price is {price!r}, a whole result. Give its .price.")
     prices = per_arc(net, price, "price", missing=None, allowed=_PRICES)
+
     with np.errstate(over="ignore"):
         rate = net.demand * (1 - prices)
-        if not np.isfinite((rate * (2 - prices)) @ net.travel_time):
-            raise ValueError("price is so far below 0 that the fares overflow. Raise it.")
-    return np.where(rate > _ROUNDING * net.demand.min(), prices, 1.0)
+        bound_on_fares = (rate * (2 - prices)) @ net.travel_time
+    if not np.isfinite(bound_on_fares):
+        raise ValueError("price is so far below 0 that the fares overflow. Raise it.")
 
-
-def _locations_in_use(net: Network, prices: Floats, rate: Floats) -> Indices:
-    """The locations that open arcs touch. Those arcs must lead from each to every other."""
-    is_open = rate > 0
-    used = np.union1d(net.tail[is_open], net.head[is_open])
-    if not len(used):
-        raise ValueError(
-            "price is 1 on every arc, so nobody rides and the vehicles stay where they start. "
-            "Give a price below 1 on a cycle of arcs."
-        )
-    if len(used) > MOST_LOCATIONS:
-        raise ValueError(
-            f"net has {len(used):,} locations in use, and the limit is {MOST_LOCATIONS:,}. "
-            "Merge locations, or close arcs with a price of 1."
-        )
-    part = _parts(net, rate)
-    crossing = is_open & (part[net.tail] != part[net.head])
-    dead_ends = np.setdiff1d(part[used], part[net.tail[crossing]])
-    if crossing.any():
-        k = int(np.argmax(crossing & np.isin(part[net.head], dead_ends)))
-        also = " How many do so depends on where they start." if len(dead_ends) > 1 else ""
-        raise ValueError(
-            f"price: vehicles get trapped at {_names(net, part == part[net.head[k]])}. They come "
-            f"by the arc {net.arcs[k]!r}, priced at {prices[k]:.15g}, and no open arc leads out."
-            f"{also} Open a way back with a price below 1, or close each way in with a price of 1."
-        )
-    if len(dead_ends) > 1:
-        first, second = (_names(net, part == k) for k in dead_ends[:2])
-        raise ValueError(
-            f"price: the answer depends on where the vehicles start. The open arcs form "
-            f"{len(dead_ends):,} separate parts: one has {first}, and another has {second}. Open "
-            "arcs both ways between them, or take each part in turn, with its own fleet and a "
-            "price of 1 elsewhere."
-        )
-    faint = is_open & ((prices > 1 - 1e-6) | (rate < 1e-9 * rate.max()))
-    part = _parts(net, rate * ~faint) if faint.any() else part
-    if len(links := np.flatnonzero(faint & (part[net.tail] != part[net.head]))):
-        k = links[0]
-        warn(
-            f"price: the answer rests on arcs that are barely open, such as {net.arcs[k]!r}, with "
-            f"a price of {prices[k]:.15g} and {rate[k]:.3g} riders a slot. The fleet may take very "
-            "long to forget where it started. If such arcs are meant to be closed, price them at 1."
-        )
-    return used
-
-
-def _graph(net: Network, rate: Floats) -> sparse.csr_array:
-    is_open, n = rate > 0, len(net.locations)
-    return sparse.csr_array((rate[is_open], (net.tail[is_open], net.head[is_open])), shape=(n, n))
-
-
-def _parts(net: Network, rate: Floats) -> Indices:
-    """Number each location by the set of those that it can both reach and be reached from."""
-    return connected_components(_graph(net, rate), connection="strong")[1]
-
-
-def _names(net: Network, chosen: NDArray[np.bool_]) -> str:
-    names = [repr(place) for place in labels(net, np.flatnonzero(chosen))]
-    if len(names) > 4:
-        names[3:] = [f"{len(names) - 3:,} others"]
-    return (
-        f"locations {', '.join(names[:-1])} and {names[-1]}"
-        if names[1:]
-        else f"location {names[0]}"
-    )
+    is_open = rate > _PRICE_ROUNDING * net.demand.min()
+    return np.where(is_open, prices, 1.0)

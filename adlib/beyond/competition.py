@@ -1,4 +1,14 @@
-"""Fleets that compete in quantities, by Newton's method on a dual function. See chapter 15."""
+"""Fleets that compete in quantities, by Newton's method on a dual function. See chapter 15.
+
+Each fleet has its own potentials λ, and so its own net margin s on each arc, as in pricing.py. Let
+y be the share of an arc's demand that all the fleets serve together. A fleet's *lead* is s - y,
+and its best share is max(s - y, 0). These shares must add up to y, which settles y. Then
+
+    G(λ) = Σ θξ (y² + the sum of the fleets' squared shares)/2
+
+is the dual function. Where it is least, each fleet's vehicles balance, and that is the
+equilibrium. An array has a row for each fleet.
+"""
 
 from __future__ import annotations
 
@@ -8,49 +18,60 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.linalg import lapack
 
 from adlib._arguments import PerArc, costs, per_arc, require_network
 from adlib._display import table_html
+from adlib._docstrings import fill_docstring
+from adlib.beyond._fleet_step import newton_step, outflows, tolls_per_slot
 from adlib.certificate import ROUNDING, certify
 from adlib.circuit import Circuit
-from adlib.electrical import centred, outflow
+from adlib.electrical import centred
 from adlib.errors import SolverError, warn
-from adlib.network import Floats, Network, arc_table, frozen
-from adlib.pricing import dual_terms, opens_or_closes, step_limit
+from adlib.network import Floats, Mask, Network, arc_table, frozen
+from adlib.pricing import ARMIJO_SHARE, dual_terms, opens_or_closes, step_limit
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_DIRECT_LIMIT = 700  # the most potentials, over all fleets, for which the Hessian is formed
+_PAYOFFS_SHOWN = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Equilibrium:
-    """Flows from which no fleet would deviate. Fleets are in the order of ``ad_revenues``.
+    """The flows of competing fleets, none of which gains by a change of its own.
+
+    :func:`equilibrium` returns one. The F fleets are in the order of its ``ad_revenues``, and
+    the arcs in the order of ``network.arcs``.
 
     Attributes
     ----------
     network : Network
+        The city in which the fleets compete.
     price : array
-        Each arc's price, which all fleets share. Exactly 1 where none of them runs.
-    flow : array, with a row for each fleet
-        Exactly 0 on an arc that the fleet has closed.
-    potential : array, with a row for each fleet
-        Its own λ, with mean 0 in each component. One of many, if its circuit is in parts.
-    payoff : array
-        Each fleet's payoff, for a time slot.
+        What a rider pays on each arc, for each time slot of the ride, to whichever fleet. It is
+        exactly 1 where no fleet runs.
+    flow : (F, arcs) array
+        The vehicles of each fleet that set out on each arc in a time slot. It is exactly 0 on
+        an arc that the fleet has closed.
+    potential : (F, N) array
+        What a vehicle is worth to each fleet at each location, λ. The mean is 0 in each
+        component. If a fleet's closed arcs split its circuit, it is one of many choices.
+    payoff : (F,) array
+        Each fleet's profit, for a time slot.
     consumer_surplus : float
+        What the riders would have been willing to pay, less what they do pay, for a time slot.
     gap : float
-        The certificate: no fleet could gain more than this share of the total payoff.
+        No fleet could gain more than this share of the total payoff by changing its own flows.
     steps : int
         How many Newton steps were taken.
 
+    References
+    ----------
+    Chapter 15 of the book.
+
     Examples
     --------
-    >>> import adlib
-    >>> equilibrium(adlib.examples.shuttle(), [{(1, 2): 0.2}, 0.0]).to_frame()
+    >>> adlib.equilibrium(adlib.examples.shuttle(), [{(1, 2): 0.2}, 0.0]).to_frame()
        origin  destination  price  flow_0  flow_1
     0       1            2   0.85     0.3    0.15
     1       2            1   0.55     0.3    0.15
@@ -66,213 +87,247 @@ class Equilibrium:
     steps: int
 
     @property
-    def closed(self) -> NDArray[np.bool_]:
+    def closed(self) -> Mask:
         """Whether each fleet carries nothing on each arc."""
         return self.flow == 0
 
     def to_frame(self) -> pd.DataFrame:
-        """A table with a row for each arc, and a column of flows for each fleet."""
+        """Tabulate the result.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each arc, with its price and a column of flows for each fleet.
+        """
         flows = {f"flow_{f}": flow for f, flow in enumerate(self.flow)}
         return arc_table(self.network, price=self.price, **flows)
 
     def __repr__(self) -> str:
-        payoffs = [f"{payoff:.6g}" for payoff in self.payoff[:5]] + ["..."] * (len(self.payoff) > 5)
+        payoffs = [f"{payoff:.6g}" for payoff in self.payoff[:_PAYOFFS_SHOWN]]
+        if len(self.payoff) > _PAYOFFS_SHOWN:
+            payoffs.append("...")
         return f"Equilibrium(payoff by fleet {', '.join(payoffs)})"
 
     def _repr_html_(self) -> str:
         return table_html(repr(self), self.to_frame())
 
 
+@fill_docstring
 def equilibrium(
     net: Network, ad_revenues: Sequence[PerArc] = (0.0, 0.0), cost: PerArc = 0.6
 ) -> Equilibrium:
-    """The one equilibrium of fleets that each choose balanced flows, and share each arc's price.
+    """Find the flows of competing taxi fleets at which none can gain by a change of its own.
 
-    Exact on any network: a fleet may close some arcs, or all of them.
+    Each fleet chooses how many riders to carry on each arc, and must keep its own vehicles
+    balanced. Riders do not care whose vehicle comes, so an arc has one price: that at which the
+    fleets' total finds riders. This is Cournot competition, and it has exactly one equilibrium.
+
+    The answer is exact on any network. A fleet may close some arcs, or all of them.
 
     Parameters
     ----------
-    net : Network
-    ad_revenues : list, with an entry for each fleet
-        An entry is a number, an array in arc order, a mapping from arcs, or a column name.
-        One entry gives the monopoly. Count a fleet's saving in cost as ad revenue.
-    cost : number, array in arc order, mapping from arcs, or column name
-        The paper's c, which is the same for every fleet. At least 0 and below 1.
+    %(net)s
+    ad_revenues : list with an entry for each fleet
+        What advertisers pay that fleet for each time slot of a ride. An entry is a number, an
+        array in arc order, a mapping from arcs, or a column name. One entry gives a monopoly.
+        The fleets all have the same cost, so count a fleet's saving in cost as ad revenue.
+    %(cost)s
+
+    Returns
+    -------
+    Equilibrium
+        The price of each arc, each fleet's flows and payoff, and the riders' surplus.
 
     Raises
     ------
     SolverError
-        If a fleet's imbalance, or what it could gain, cannot be brought below 1e-9.
+        If it cannot be proved, to one part in a billion, that every fleet is balanced and has
+        nothing to gain.
+
+    See Also
+    --------
+    adlib.optimal_prices : The prices of a fleet with no rival.
+
+    References
+    ----------
+    Chapter 15 of the book.
 
     Examples
     --------
-    >>> import adlib
-    >>> equilibrium(adlib.examples.triangle(), ad_revenues=[{(1, 2): 0.1, (2, 3): 0.1}, 0.0])
+    The first of two fleets has ads on two arcs of the triangle.
+
+    >>> ads = {(1, 2): 0.1, (2, 3): 0.1}
+    >>> adlib.equilibrium(adlib.examples.triangle(), ad_revenues=[ads, 0.0])
     Equilibrium(payoff by fleet 0.554667, 0.346667)
     """
     margin = 1 + ads_by_fleet(net, ad_revenues) - costs(net, cost)
-    conductance, rounding = net.demand / net.travel_time, ROUNDING * margin.max()
-    potential, slack = np.zeros((len(margin), len(net.locations))), margin
-    lead = _lead(slack)
-    newton_step = _direct_step if potential.size <= _DIRECT_LIMIT else _iterated_step
-    circuits: list[Circuit] = []
+    return _solve(net, margin)
+
+
+def ads_by_fleet(net: Network, ad_revenues: Any) -> Floats:
+    """The checked ad revenues, with a row for each fleet."""
+    require_network(net)
+    _require_list_of_fleets(ad_revenues)
+    _check_not_by_arc(ad_revenues, arcs=len(net.demand))
+    return np.array([per_arc(net, ads, f"ad_revenues[{f}]") for f, ads in enumerate(ad_revenues)])
+
+
+def gain_bounds(net: Network, margin: Floats, share: Floats, potential: Floats) -> Floats:
+    """The most that each fleet could gain by leaving its balanced shares, whatever its λ is.
+
+    A fleet is a monopolist whose margins are cut by its rivals' shares, so the dual function of
+    pricing.py bounds what it could earn.
+    """
+    cut_margin = margin - (share.sum(axis=0) - share)
+    most = np.array([dual_terms(net, cut_margin[f], potential[f]) for f in range(len(margin))])
+    earned = net.demand * net.travel_time * share * (cut_margin - share)
+    return (most - earned).sum(axis=1)
+
+
+def _solve(net: Network, margin: Floats) -> Equilibrium:
+    """Minimise G by Newton's method, from λ = 0."""
+    conductance = net.demand / net.travel_time
+    rounding = ROUNDING * margin.max()
+    circuits = [Circuit(net) for _ in margin]
+
+    potential = np.zeros((len(margin), len(net.locations)))
+    s = margin
+    lead = _leads(s)
+
     for steps in range(1, step_limit(potential.size) + 1):
-        # Arcs on the point of closing stay in the circuit, or rounding would flip them for ever.
+        # 1. Wire up each fleet's open arcs. One that is on the point of closing stays in the
+        # circuit, or rounding would move it in and out for ever.
         wired = lead > -rounding
-        for circuit, own in zip(circuits, wired, strict=False):
-            circuit.rewire(conductance * own)
-        circuits = circuits or [Circuit(net, conductance * own) for own in wired]
-        step = newton_step(net, circuits, wired, _outflows(net, lead * wired))
-        fall = _falls(net, step)
-        after = _lead(slack - fall)
-        if opens_or_closes(wired, after, rounding):
-            length, lead = _line_search(net, slack, fall, lead, after)
-            potential, slack = potential + length * step, slack - length * fall
+        for f, circuit in enumerate(circuits):
+            circuit.rewire(np.where(wired[f], conductance, 0))
+
+        # 2. Find the change in λ that would balance every fleet's vehicles.
+        imbalance = outflows(net, np.where(wired, lead, 0))
+        step = newton_step(net, circuits, wired, imbalance)
+        fall = tolls_per_slot(net, step)  # how far the whole step lowers each s
+        lead_after = _leads(s - fall)
+
+        # 3. If a fleet opens or closes an arc on the way, these were the wrong circuits. Go as
+        # far as G falls well, and wire them again.
+        if opens_or_closes(wired, lead_after, rounding):
+            length, lead = _line_search(net, s, fall, lead, lead_after)
+            potential = potential + length * step
+            s = s - length * fall
             continue
-        potential = potential + step
-        if all(circuit.part.any() for circuit in circuits):
-            potential = np.array([centred(net, own) for own in potential])
-        else:  # some circuit is in one part, so no search for components is needed
-            potential -= potential.mean(axis=1, keepdims=True)
-        slack = margin - _falls(net, potential)
-        lead = _lead(slack)
-        if answer := _certified(net, margin, potential, np.where(lead > rounding, lead, 0), steps):
+
+        # 4. Otherwise the whole step reaches the minimum. Should rounding have spoilt it, the
+        # certificate fails, and the next step refines it.
+        potential = _with_mean_zero(net, circuits, potential + step)
+        s = margin - tolls_per_slot(net, potential)
+        lead = _leads(s)
+        share = np.where(lead > rounding, lead, 0)
+        answer = _equilibrium_if_certified(net, margin, potential, share, steps)
+        if answer is not None:
             return answer
+
     raise SolverError(
         f"No equilibrium could be certified in {steps} steps. Demands, times or ads probably "
         "span too many orders of magnitude; leave out the arcs with next to no demand."
     )
 
 
-def ads_by_fleet(net: Network, ad_revenues: Any) -> Floats:
-    """A row of ad revenues for each fleet. What could be one fleet's ads is not taken for many."""
-    require_network(net)
-    rows = isinstance(ad_revenues, np.ndarray) and ad_revenues.ndim == 2
-    if not (rows or isinstance(ad_revenues, list | tuple)) or len(ad_revenues) == 0:
-        empty = rows or isinstance(ad_revenues, list | tuple)
-        raise ValueError(
-            f"ad_revenues is {'empty' if empty else f'of type {type(ad_revenues).__name__}'}. "
-            "Give a list with an entry for each fleet: [ads, 0.0] if only the first of two has "
-            "the ads, [ads, ads] if both have them, or [ads] for a monopoly."
-        )
-    arcs = len(net.demand)
-    numbers = len(ad_revenues) == arcs and all(isinstance(a, Real) for a in ad_revenues)
-    if numbers and len(set(ad_revenues)) > 1:
-        doubt = (
-            f"ad_revenues has {arcs} numbers, which could be one for each fleet or for each arc. "
-            f"For fleets, give [[a] * {arcs} for a in ad_revenues]. For one fleet's ads, and a "
-            "rival with none, give [ad_revenues, 0.0]."
-        )
-        if arcs > 2:
-            raise ValueError(doubt)
-        warn(f"{doubt} They were read as two fleets.")
-    return np.array([per_arc(net, a, f"ad_revenues[{f}]") for f, a in enumerate(ad_revenues)])
+def _leads(s: Floats) -> Floats:
+    """Each fleet's net margin less the total share y. Where that is positive, it is its share.
 
-
-def gain_bounds(net: Network, margin: Floats, share: Floats, potential: Floats) -> Floats:
-    """The most that each fleet could gain by leaving its balanced shares, whatever its λ is."""
-    left = margin - (share.sum(axis=0) - share)  # the margins that its rivals leave it
-    most = np.array([dual_terms(net, m, own) for m, own in zip(left, potential, strict=True)])
-    return (most - net.demand * net.travel_time * share * (left - share)).sum(axis=1)
-
-
-def _falls(net: Network, potential: Floats) -> Floats:
-    return (potential.take(net.tail, 1) - potential.take(net.head, 1)) / net.travel_time
-
-
-def _outflows(net: Network, share: Floats) -> Floats:
-    return np.array([outflow(net, own) for own in net.demand * share])
-
-
-def _lead(slack: Floats) -> Floats:
-    """Each net margin less the total share y. Where that is positive, it is the fleet's share."""
-    best_first = np.sort(slack, axis=0)[::-1]
-    totals = best_first.cumsum(axis=0) / np.arange(2, len(slack) + 2)[:, None]
-    return slack - totals.max(axis=0, initial=0)
-
-
-def _direct_step(
-    net: Network, circuits: list[Circuit], wired: NDArray[np.bool_], excess: Floats
-) -> Floats:
-    """The change in λ that balances every fleet, if no arc opens or closes.
-
-    The Hessian has a Laplacian for each pair of fleets.
+    If k fleets serve an arc, they have its k largest net margins, and y = (s₁ + … + sₖ)/(k + 1).
+    Any other k leaves out a positive share or adds a negative one, and so gives no more. So y is
+    the largest of these values, or 0.
     """
-    fleets, n = excess.shape
-    response = (np.eye(fleets)[:, :, None] - wired / (1 + wired.sum(axis=0))) * wired[:, None]
-    entry = np.arange(fleets**2)[:, None] * n * n + net.tail * n + net.head
-    weights = (response * (net.demand / net.travel_time)).ravel()
-    blocks = np.bincount(entry.ravel(), weights, excess.size**2).reshape(fleets, fleets, n, n)
-    blocks = -(blocks + blocks.swapaxes(2, 3))
-    blocks[:, :, range(n), range(n)] = -blocks.sum(axis=3)
-    hessian, current = blocks.swapaxes(1, 2).reshape(excess.size, -1), excess.flatten()
-    grounds = np.concatenate([f * n + circuit.grounds for f, circuit in enumerate(circuits)])
-    hessian[grounds] = hessian[:, grounds] = current[grounds] = 0
-    hessian[grounds, grounds] = 1
-    _, step, failed = lapack.dposv(hessian.T, current, lower=True, overwrite_a=True)
-    return _iterated_step(net, circuits, wired, excess) if failed else step.reshape(fleets, n)
-
-
-def _iterated_step(
-    net: Network, circuits: list[Circuit], wired: NDArray[np.bool_], excess: Floats
-) -> Floats:
-    """The same step by conjugate gradients, preconditioned by the fleets' own circuits.
-
-    With F fleets those are within a factor F + 1 of the Hessian, whatever the demands are.
-    """
-    step, direction, sizes = np.zeros_like(excess), np.zeros_like(excess), [np.inf]
-    present = wired.astype(float)
-    reaction = 1 / (1 + present.sum(axis=0))
-    for _ in range(50 + 5 * len(circuits)):
-        voltage = np.array([c.voltages(own) for c, own in zip(circuits, excess, strict=True)])
-        sizes.append((voltage * excess).sum())
-        if sizes[-1] <= max(1e-26 * sizes[1], 0):
-            break
-        direction = voltage + sizes[-1] / sizes[-2] * direction
-        fall = _falls(net, direction) * present
-        relief = _outflows(net, (fall - reaction * fall.sum(axis=0)) * present)
-        if (curvature := (direction * relief).sum()) <= 0:
-            break
-        length = sizes[-1] / curvature
-        step, excess = step + length * direction, excess - length * relief
-    return step
+    largest_first = np.sort(s, axis=0)[::-1]
+    k = np.arange(1, len(s) + 1)[:, None]
+    total_if_k_serve = largest_first.cumsum(axis=0) / (k + 1)
+    return s - total_if_k_serve.max(axis=0, initial=0)
 
 
 def _line_search(
-    net: Network, slack: Floats, fall: Floats, lead: Floats, full: Floats
+    net: Network, s: Floats, fall: Floats, lead: Floats, lead_after: Floats
 ) -> tuple[float, Floats]:
-    """Halve the step until the dual function falls by a fair share of what its slope promises."""
-    weight, before = net.demand * net.travel_time, np.maximum(lead, 0)
+    """Halve a step until it meets Armijo's condition, and return its length and the leads there.
+
+    This is pricing.step_length for the function 2G, whose shares do not move in straight lines.
+    ``lead`` and ``lead_after`` are the leads at the two ends of the whole step.
+    """
+    weight = net.demand * net.travel_time
+    before = np.maximum(lead, 0)
     slope = -2 * (weight * before * fall).sum()
-    for length in 0.5 ** np.arange(40):
-        lead = full if length == 1 else _lead(slack - length * fall)
-        # Differences are taken arc by arc, so that busy arcs do not drown quiet ones.
-        less, more = np.maximum(lead, 0) - before, np.maximum(lead, 0) + before
-        change = less.sum(axis=0) * more.sum(axis=0) + (less * more).sum(axis=0)
-        if (weight * change).sum() <= 1e-4 * length * slope:
-            return length, lead
-    return 1.0, full  # the slope is lost in rounding, and the certificate will judge the outcome
+    length = 1.0
+    trial_lead = lead_after
+    while length > 1e-12:
+        after = np.maximum(trial_lead, 0)
+        # Each change is after² - before², taken arc by arc so that busy arcs do not drown quiet
+        # ones.
+        difference, total = after - before, after + before
+        change_for_all = difference.sum(axis=0) * total.sum(axis=0)
+        change_for_each = (difference * total).sum(axis=0)
+        change = (weight * (change_for_all + change_for_each)).sum()
+        if change <= ARMIJO_SHARE * length * slope:
+            return length, trial_lead
+        length /= 2
+        trial_lead = _leads(s - length * fall)
+    return 1.0, lead_after  # the slope is lost in rounding, and the certificate will judge
 
 
-def _certified(
+def _with_mean_zero(net: Network, circuits: list[Circuit], potential: Floats) -> Floats:
+    """Potentials with the same tolls, whose mean is 0 in each component of the network."""
+    if any(circuit.is_connected for circuit in circuits):  # then so is the network
+        return potential - potential.mean(axis=1, keepdims=True)
+    return np.array([centred(net, row) for row in potential])
+
+
+def _equilibrium_if_certified(
     net: Network, margin: Floats, potential: Floats, share: Floats, steps: int
 ) -> Equilibrium | None:
-    """The answer, if every fleet balances and none could gain by deviating."""
-    weight, total = net.demand * net.travel_time, share.sum(axis=0)
-    payoff = (weight * share * (margin - total)).sum(axis=1)
+    """The answer, if every fleet balances and none could gain by a change of its own."""
+    weight = net.demand * net.travel_time
+    total_share = share.sum(axis=0)
+    payoff = (weight * share * (margin - total_share)).sum(axis=1)
+
     largest_gain = abs(gain_bounds(net, margin, share, potential)).max()
     certificate = certify(
-        net, margin, gap=largest_gain, scale=payoff.sum(), imbalance=_outflows(net, share)
+        net, margin, gap=largest_gain, scale=payoff.sum(), imbalance=outflows(net, share)
     )
     if not certificate.holds:
         return None
+
     return Equilibrium(
         network=net,
-        price=frozen(1 - total),
+        price=frozen(1 - total_share),
         flow=frozen(net.demand * share),
         potential=frozen(potential),
         payoff=frozen(payoff),
-        consumer_surplus=float((weight * total**2).sum() / 2),
+        consumer_surplus=float((weight * total_share**2).sum() / 2),
         gap=certificate.gap,
         steps=steps,
     )
+
+
+def _require_list_of_fleets(ad_revenues: Any) -> None:
+    advice = (
+        "Give a list with an entry for each fleet: [ads, 0.0] if only the first of two has "
+        "the ads, [ads, ads] if both have them, or [ads] for a monopoly."
+    )
+    has_rows = isinstance(ad_revenues, np.ndarray) and ad_revenues.ndim == 2
+    if not (has_rows or isinstance(ad_revenues, list | tuple)):
+        raise ValueError(f"ad_revenues is of type {type(ad_revenues).__name__}. {advice}")
+    if len(ad_revenues) == 0:
+        raise ValueError(f"ad_revenues is empty. {advice}")
+
+
+def _check_not_by_arc(ad_revenues: Sequence[Any], arcs: int) -> None:
+    """Refuse what could be one fleet's ads, arc by arc. Two fleets are usual, so only warn then."""
+    one_number_an_arc = len(ad_revenues) == arcs and all(isinstance(a, Real) for a in ad_revenues)
+    if not one_number_an_arc or len(set(ad_revenues)) == 1:
+        return
+    message = (
+        f"ad_revenues has {arcs} numbers, which could be one for each fleet or for each arc. "
+        f"For fleets, give [[a] * {arcs} for a in ad_revenues]. For one fleet's ads, and a "
+        "rival with none, give [ad_revenues, 0.0]."
+    )
+    if arcs > 2:
+        raise ValueError(message)
+    warn(f"{message} They were read as two fleets.")

@@ -1,17 +1,23 @@
-"""Prices for a cycle of periods, between which vehicles may wait. Chapter 13 has the theory."""
+"""Prices for a cycle of periods, between which vehicles may wait. Chapter 13 has the theory.
+
+There are three cases. If no vehicle may wait, each period is priced alone. If parking is free, the
+potentials are the same all day, and the periods are priced as one network. In between, the periods
+are linked by the method of _waiting.py.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from adlib._display import table_html
+from adlib._display import counted, table_html
+from adlib._docstrings import fill_docstring
 from adlib._periods import Day, Hours, PerPeriod, read_day
-from adlib.beyond._waiting import candidates
+from adlib.beyond._waiting import Candidate, candidates
 from adlib.certificate import ROUNDING, certify, sum_of_products
 from adlib.electrical import centred, outflow, traffic
 from adlib.errors import SolverError
@@ -24,7 +30,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DailyPrices:
-    """The optimum of a day of T periods, with N locations in all.
+    """The best prices for each period of a day. :func:`daily_prices` returns one.
+
+    The day has T periods, and N locations in all.
 
     Attributes
     ----------
@@ -33,25 +41,35 @@ class DailyPrices:
     locations : tuple
         Every location, in the order in which the periods first name them.
     parking_cost : float
-    price, flow : tuple of T arrays
-        ``price[t]`` follows ``hours[t].arcs``. A closed arc has a price of exactly 1.
+        What it costs for one vehicle to wait from a period to the next.
+    price : tuple of T arrays
+        What a rider pays for each time slot of a ride. ``price[t]`` is in the order of
+        ``hours[t].arcs``. It is exactly 1 on a closed arc, which carries nobody.
+    flow : tuple of T arrays
+        The vehicles that set out on each arc during each period, in the same order.
     potential : (T, N) array
-        The book's λ, in the order of ``locations``. It never rises by more than the parking
-        cost from a period to the next. It is one of many optimal choices: compare locations
-        within a period, and only those that open arcs join.
+        What a vehicle is worth at each location in each period, λ, in the order of
+        ``locations``. It never rises by more than the parking cost from a period to the next.
+        It is one of many optimal choices: compare locations within a period, and only those
+        that open arcs join.
     parked : (T, N) array
-        The book's W: vehicles that wait at a location from period t to the next. They are the
+        The vehicles that wait at each location from each period to the next. They are the
         fewest that will do, so each location has none at some time of day.
-    payoff, consumer_surplus : float
-        Totals for the day. The payoff is net of parking.
+    payoff : float
+        The fleet's profit for the whole day, after it has paid for parking.
+    consumer_surplus : float
+        What the day's riders would have been willing to pay, less what they do pay.
     gap : float
-        The relative duality gap that certifies the answer.
+        The relative duality gap: no prices could earn more than this share above ``payoff``.
     steps : int
         How many circuits were solved.
 
+    References
+    ----------
+    Chapter 13 of the book.
+
     Examples
     --------
-    >>> import adlib
     >>> evening = adlib.Network.from_arcs([(1, 2, 1, 1), (2, 1, 3, 1)])
     >>> adlib.daily_prices([adlib.examples.shuttle(), evening], parking_cost=0.1).to_frame()
        period  origin  destination  price  flow
@@ -74,7 +92,13 @@ class DailyPrices:
     steps: int
 
     def to_frame(self) -> pd.DataFrame:
-        """A table with a row for each arc of each period. Periods count from 0."""
+        """Tabulate the result.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each arc of each period, with its price and flow. Periods count from 0.
+        """
         import pandas as pd
 
         tables = {
@@ -82,60 +106,97 @@ class DailyPrices:
             for t, net in enumerate(self.hours)
             if net is not None
         }
-        return pd.concat(tables, names=["period"]).reset_index(level=0).reset_index(drop=True)
+        stacked = pd.concat(tables, names=["period"])
+        return stacked.reset_index(level="period").reset_index(drop=True)
 
     def __repr__(self) -> str:
-        flow, periods = np.concatenate(self.flow), len(self.hours)
+        flow = np.concatenate(self.flow)
         closed = f"{(flow == 0).sum():,} of {len(flow):,} arcs closed"
-        length = f"{periods:,} period{'s' * (periods > 1)}"
-        return f"DailyPrices(payoff {self.payoff:.6g}, {length}, {closed})"
+        periods = counted(len(self.hours), "period")
+        return f"DailyPrices(payoff {self.payoff:.6g}, {periods}, {closed})"
 
     def _repr_html_(self) -> str:
         return table_html(repr(self), self.to_frame())
 
 
+@fill_docstring
 def daily_prices(
     hours: Hours, cost: PerPeriod = 0.6, ad_revenue: PerPeriod = 0.0, parking_cost: float = 0.0
 ) -> DailyPrices:
-    """The prices that maximise a day's payoff, when vehicles may wait from period to period.
+    """Find the prices that earn a taxi fleet the most over a day whose demand changes.
 
+    The day is a cycle of periods, each with its own network. Vehicles need not balance within
+    a period: those that pile up in the morning may wait, at a cost, for the evening's riders.
     A ride ends in the period in which it starts, and the first period follows the last.
 
     Parameters
     ----------
     hours : list of Network
         Periods of equal length, in order, with None for one that has no rides. Demand counts
-        the riders of a whole period. Locations are matched by their labels, with a warning if
-        some look mismatched. The periods may differ in their arcs, and vehicles can wait at a
-        location in a period that lacks it.
-    cost, ad_revenue : number, mapping from arcs, column name, or list
-        The first three hold for every period; a mapping may name arcs that only some periods
-        have. A list has an entry for each *period*, in any form that :func:`optimal_prices`
-        takes. A list of numbers that could as well be by arc is refused.
+        the riders of a whole period. The periods may differ in their arcs, and vehicles can
+        wait at a location in a period that lacks it. Locations are matched by their labels.
+    cost : float, mapping from arcs, column name, or list
+        What it costs to drive a rider for one time slot: at least 0, and below 1, which is the
+        most that any rider will pay for a slot. A number, a mapping or a column name holds for
+        every period, and a mapping may name arcs that only some periods have. A list has an
+        entry for each *period*, in any form that :func:`optimal_prices` takes. A list of
+        numbers that could as well be by arc is refused.
+    ad_revenue : float, mapping from arcs, column name, or list
+        What advertisers pay the fleet for each time slot of a ride, in the same money and the
+        same forms as the cost. An arc that is left out earns nothing.
     parking_cost : float
-        The book's κ, for one vehicle that waits from one period to the next. With ``math.inf``
-        none waits, and each period is priced alone.
+        What it costs for one vehicle to wait from a period to the next. With ``math.inf`` none
+        waits, and each period is priced alone.
+
+    Returns
+    -------
+    DailyPrices
+        The prices and flows of each period, the vehicles that wait, and the day's payoff.
 
     Raises
     ------
     SolverError
-        If the duality gap or the imbalance cannot be brought below 1e-9.
+        If the answer cannot be proved optimal and balanced, to one part in a billion.
+
+    Warns
+    -----
+    UserWarning
+        If the periods seem to give one place different labels.
+
+    See Also
+    --------
+    adlib.optimal_prices : The same for a demand that never changes.
+
+    References
+    ----------
+    Chapter 13 of the book. The model adds waiting vehicles to that of %(paper)s.
 
     Examples
     --------
-    >>> morning = Network.from_arcs([("A", "B", 3, 1), ("B", "A", 1, 1)])
-    >>> evening = Network.from_arcs([("A", "B", 1, 1), ("B", "A", 3, 1)])
-    >>> day = daily_prices([morning, evening], parking_cost=0.05)
+    People ride from A to B in the morning, and back in the evening. So vehicles wait at B.
+
+    >>> morning = adlib.Network.from_arcs([("A", "B", 3, 1), ("B", "A", 1, 1)])
+    >>> evening = adlib.Network.from_arcs([("A", "B", 1, 1), ("B", "A", 3, 1)])
+    >>> day = adlib.daily_prices([morning, evening], parking_cost=0.05)
     >>> round(day.payoff, 6), day.price[0], day.parked[0]
     (0.285, array([0.825, 0.775]), array([0. , 0.3]))
     """
     day = read_day(hours, cost, ad_revenue, parking_cost)
     margin = 1 + day.ad_revenue - day.cost
     if day.parking_cost == math.inf or len(day.hours) == 1:
-        return _apart(day, margin)
-    rides, method = in_layers(day), _linked if day.parking_cost else _together
-    for potential, stock, steps in method(day, rides, margin):
-        if answer := _certified(day, rides, margin, potential, stock, steps):
+        return _price_each_period_alone(day, margin)
+
+    rides = in_layers(day)
+    demand_at = traffic(rides, rides.demand).reshape(len(day.hours), -1)  # by period and location
+    attempts: Iterable[Candidate]
+    if day.parking_cost == 0:
+        attempts = [_with_free_parking(day, rides, margin, demand_at)]
+    else:
+        attempts = _with_paid_parking(day, rides, margin)
+
+    for candidate in attempts:
+        answer = _prices_if_optimal(day, rides, margin, demand_at, candidate)
+        if answer is not None:
             return answer
     raise SolverError(
         "No prices could be certified for this day. Demands, times or ads probably span too "
@@ -153,102 +214,121 @@ def in_parallel(day: Day) -> Network:
 def in_layers(day: Day) -> Network:
     """Every ride of the day, with location i of period t as the node tN + i."""
     n = len(day.locations)
-    nodes, first = tuple(range(n * len(day.hours))), n * day.period
+    first_node = n * day.period
     return from_indices(
-        nodes,
-        tail=first + day.tail,
-        head=first + day.head,
+        tuple(range(n * len(day.hours))),
+        tail=first_node + day.tail,
+        head=first_node + day.head,
         demand=day.demand,
         travel_time=day.travel_time,
     )
 
 
-def _apart(day: Day, margin: Floats) -> DailyPrices:
-    """Each period priced alone. Their certificates together are one for the day."""
+def _price_each_period_alone(day: Day, margin: Floats) -> DailyPrices:
+    """The answer if no vehicle waits. The periods' certificates together are one for the day."""
+    periods = len(day.hours)
     number = {place: k for k, place in enumerate(day.locations)}
-    periods = zip(day.hours, day.split(margin), strict=True)
-    optima = {t: solve(net, own) for t, (net, own) in enumerate(periods) if net is not None}
-    potential = np.zeros((len(day.hours), len(number)))
-    for t, best in optima.items():
-        potential[t, [number[place] for place in best.network.locations]] = best.potential
-    times, none = range(len(day.hours)), frozen(np.zeros(0))
+    margins = day.split(margin)
+
+    no_rides = frozen(np.zeros(0))
+    price = [no_rides] * periods
+    flow = [no_rides] * periods
+    potential = np.zeros((periods, len(day.locations)))
+    optima = []
+    for t, net in enumerate(day.hours):
+        if net is None:
+            continue
+        best = solve(net, margins[t])
+        price[t] = best.price
+        flow[t] = best.flow
+        potential[t, [number[place] for place in net.locations]] = best.potential
+        optima.append(best)
+
     return DailyPrices(
         hours=day.hours,
         locations=day.locations,
         parking_cost=day.parking_cost,
-        price=tuple(optima[t].price if t in optima else none for t in times),
-        flow=tuple(optima[t].flow if t in optima else none for t in times),
+        price=tuple(price),
+        flow=tuple(flow),
         potential=frozen(potential),
         parked=frozen(np.zeros(potential.shape)),
-        payoff=sum(best.payoff for best in optima.values()),
-        consumer_surplus=sum(best.consumer_surplus for best in optima.values()),
-        gap=max(best.gap for best in optima.values()),
-        steps=sum(best.steps for best in optima.values()),
+        payoff=sum(best.payoff for best in optima),
+        consumer_surplus=sum(best.consumer_surplus for best in optima),
+        gap=max(best.gap for best in optima),
+        steps=sum(best.steps for best in optima),
     )
 
 
-def _together(day: Day, rides: Network, margin: Floats) -> Iterator[tuple[Floats, Floats, int]]:
-    best, periods = solve(in_parallel(day), margin), len(day.hours)
-    gained, busy = -outflow(rides, best.flow).reshape(periods, -1), _traffic(rides, periods)
-    # What rounding leaves over at the end of the day is put down to the busiest period.
-    gained[busy.argmax(axis=0), range(len(day.locations))] -= gained.sum(axis=0)
-    stock = gained.cumsum(axis=0)
-    yield np.tile(best.potential, (periods, 1)), stock - stock.min(axis=0), best.steps
-
-
-def _linked(day: Day, rides: Network, margin: Floats) -> Iterator[tuple[Floats, Floats, int]]:
+def _with_free_parking(day: Day, rides: Network, margin: Floats, demand_at: Floats) -> Candidate:
+    """Price the periods as one network, and let the stocks take up each period's imbalance."""
     periods = len(day.hours)
-    for rough, stock, steps in candidates(rides, margin, periods, day.parking_cost):
-        mean = rough.mean(axis=0)
-        potential = rough - (mean - centred(in_parallel(day), mean))
-        # The bound needs every rise within the parking cost, so trim what rounding has left.
+    best = solve(in_parallel(day), margin)
+    gained = -outflow(rides, best.flow).reshape(periods, -1)
+
+    # What rounding leaves over at the end of the day is put down to the busiest period.
+    busiest_period = demand_at.argmax(axis=0)
+    gained[busiest_period, np.arange(len(day.locations))] -= gained.sum(axis=0)
+
+    stock = gained.cumsum(axis=0)
+    stock -= stock.min(axis=0)
+    return Candidate(np.tile(best.potential, (periods, 1)), stock, best.steps)
+
+
+def _with_paid_parking(day: Day, rides: Network, margin: Floats) -> Iterator[Candidate]:
+    """The candidates of the method of multipliers, with their potentials centred and feasible."""
+    periods = len(day.hours)
+    for potential, stock, steps in candidates(rides, margin, periods, day.parking_cost):
+        daily_mean = potential.mean(axis=0)
+        component_mean = daily_mean - centred(in_parallel(day), daily_mean)
+        potential = potential - component_mean
+
+        # The bound needs every rise within the parking cost, so trim what rounding has left. A
+        # cut can pass on from any period to any other, so go round the day twice.
         for t in range(1 - periods, periods):
-            np.minimum(potential[t], potential[t - 1] + day.parking_cost, out=potential[t])
-        yield potential, stock, steps
+            potential[t] = np.minimum(potential[t], potential[t - 1] + day.parking_cost)
+        yield Candidate(potential, stock, steps)
 
 
-def _traffic(rides: Network, periods: int) -> Floats:
-    """The demand into and out of each location, in a row for each period."""
-    return traffic(rides, rides.demand).reshape(periods, -1)
-
-
-def _certified(
-    day: Day, rides: Network, margin: Floats, potential: Floats, stock: Floats, steps: int
+def _prices_if_optimal(
+    day: Day, rides: Network, margin: Floats, demand_at: Floats, candidate: Candidate
 ) -> DailyPrices | None:
-    """The answer at a feasible λ, if its flows balance with the stocks and meet the dual bound."""
+    """The prices at a feasible λ, if their flows balance with the stocks and meet its bound."""
     periods = len(day.hours)
     weight = day.demand * day.travel_time
-    s = net_margin(rides, margin, potential.ravel())
+    s = net_margin(rides, margin, candidate.potential.ravel())
     share = best_shares(margin, s)
     flow = day.demand * share
-    rounding = ROUNDING * margin.max() * _traffic(rides, periods).sum(axis=0)
-    stock = np.where(stock > rounding, stock, 0)
 
-    parking = day.parking_cost * stock.sum() if stock.any() else 0.0
-    payoff = float(sum_of_products(weight, share, margin - share) - parking)
+    least_stock = ROUNDING * margin.max() * demand_at.sum(axis=0)
+    stock = np.where(candidate.stock > least_stock, candidate.stock, 0)
+    stock_before = np.roll(stock, 1, axis=0)
+    imbalance = outflow(rides, flow).reshape(stock.shape) + stock - stock_before
+
+    parking = day.parking_cost * float(stock.sum())
+    payoff = sum_of_products(weight, share, margin - share) - parking
     positive_s = np.maximum(s, 0)
     bound = sum_of_products(weight, positive_s, positive_s) / 4
-    lost = outflow(rides, flow).reshape(stock.shape) + stock - np.roll(stock, 1, axis=0)
     certificate = certify(
         rides,
         margin,
         gap=bound - payoff,
         scale=bound,
-        imbalance=lost.ravel(),
-        leeway=np.tile(2 * rounding, periods),
+        imbalance=imbalance.ravel(),
+        leeway=np.tile(2 * least_stock, periods),
     )
     if not certificate.holds:
         return None
+
     return DailyPrices(
         hours=day.hours,
         locations=day.locations,
         parking_cost=day.parking_cost,
         price=day.split(frozen(1 - share)),
         flow=day.split(frozen(flow)),
-        potential=frozen(potential),
+        potential=frozen(candidate.potential),
         parked=frozen(stock),
         payoff=payoff,
         consumer_surplus=sum_of_products(weight, share, share) / 2,
         gap=certificate.gap,
-        steps=steps,
+        steps=candidate.steps,
     )

@@ -9,7 +9,7 @@ from cities import rough
 
 import adlib
 from adlib import Network, equilibrium, examples, reference
-from adlib.beyond import competition
+from adlib.beyond import _fleet_step
 from adlib.electrical import components, outflow
 
 TRIANGLE = examples.triangle()
@@ -74,7 +74,7 @@ def test_no_fleet_has_a_better_reply_on_120_rough_networks():
 def test_the_method_for_large_games_agrees_with_that_for_small_ones(monkeypatch):
     games = [game(seed) for seed in range(25)]
     direct = [equilibrium(*one).flow for one in games]
-    monkeypatch.setattr(competition, "_DIRECT_LIMIT", 0)
+    monkeypatch.setattr(_fleet_step, "_DIRECT_LIMIT", 0)
     for (net, ads, cost), flow in zip(games, direct, strict=True):
         assert (abs(equilibrium(net, ads, cost).flow - flow) <= 1e-8 * net.demand).all()
 
@@ -132,7 +132,7 @@ def test_the_unit_of_demand_does_not_matter(factor):
 
 
 def test_an_answer_that_cannot_be_certified_is_not_returned(monkeypatch):
-    monkeypatch.setattr(competition, "_direct_step", lambda *given: 0 * given[-1])
+    monkeypatch.setattr(_fleet_step, "_direct_step", lambda *given: 0 * given[-1])
     with pytest.raises(adlib.SolverError, match="No equilibrium could be certified"):
         equilibrium(TRIANGLE)
 
