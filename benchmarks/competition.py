@@ -1,5 +1,7 @@
 """`equilibrium` against PIQP, which is handed the fictitious objective of chapter 15."""
 
+from __future__ import annotations
+
 from functools import partial
 
 import numpy as np
@@ -20,18 +22,19 @@ class Game:
     """
 
     def __init__(self, net: Network, ads: Floats, lifted: bool) -> None:
-        self.one, self.ads = Programme(net, ads[0]), ads
+        self.monopoly = Programme(net, ads[0])
+        self.ads = ads
         fleets, arcs = ads.shape
-        weight = sparse.diags(self.one.weight)
-        self.c = -((0.4 + ads) * self.one.weight).ravel()
-        self.A = sparse.block_diag([self.one.A] * fleets, format="csc")
+        weight = sparse.diags(self.monopoly.weight)
+        self.c = -((0.4 + ads) * self.monopoly.weight).ravel()
+        self.A = sparse.block_diag([self.monopoly.A] * fleets, format="csc")
         self.lower = np.zeros(ads.size)
         if lifted:
             self.P = sparse.block_diag([weight] * (fleets + 1), format="csc")
             total = sparse.hstack([sparse.identity(arcs)] * fleets)
             self.A = sparse.bmat([[self.A, None], [total, -sparse.identity(arcs)]], format="csc")
-            self.c = np.r_[self.c, np.zeros(arcs)]
-            self.lower = np.r_[self.lower, np.full(arcs, -np.inf)]
+            self.c = np.concatenate([self.c, np.zeros(arcs)])
+            self.lower = np.concatenate([self.lower, np.full(arcs, -np.inf)])
         else:
             self.P = sparse.kron(1 + np.eye(fleets), weight, format="csc")
 
@@ -43,36 +46,48 @@ class Game:
         solver.solve()
         return np.array(solver.result.x)[: self.ads.size].reshape(self.ads.shape)
 
-    def objective(self, y: Floats) -> float:
-        arcs = ((0.4 + self.ads) * y - y**2 / 2).sum(axis=0) - y.sum(axis=0) ** 2 / 2
-        return float(self.one.weight @ arcs)
+    def objective(self, share: Floats) -> float:
+        """The fictitious objective, for a row of shares for each fleet."""
+        own_terms = (0.4 + self.ads) * share - share**2 / 2
+        total_share = share.sum(axis=0)
+        return float(self.monopoly.weight @ (own_terms.sum(axis=0) - total_share**2 / 2))
 
-    def error(self, y: Floats, exact: Floats) -> float:
-        y, balance = np.maximum(y, 0), self.one.A
-        imbalance = (abs(balance @ y.T).T / abs(balance).sum(axis=1).A1).max()
-        return max(abs(self.objective(y) / self.objective(exact) - 1), imbalance)
+    def error(self, share: Floats, exact: Floats) -> float:
+        """The larger of the relative error in the objective and the relative imbalance."""
+        share = np.maximum(share, 0)
+        balance = self.monopoly.A
+        imbalance = abs(balance @ share.T).T / abs(balance).sum(axis=1).A1
+        return max(abs(self.objective(share) / self.objective(exact) - 1), imbalance.max())
 
 
 def contracts(net: Network, fleets: int) -> Floats:
     """Each fleet but the last has a bid of 0.4 at one of the busiest destinations."""
-    busiest = np.argsort(-np.bincount(net.head, net.demand))[: fleets - 1]
-    return 0.4 * (net.head == np.r_[busiest, -1][:, None])
+    busiest_first = np.argsort(-np.bincount(net.head, net.demand))
+    ads = np.zeros((fleets, len(net.demand)))
+    for fleet, destination in enumerate(busiest_first[: fleets - 1]):
+        ads[fleet, net.head == destination] = 0.4
+    return ads
 
 
 def race(net: Network, fleets: int, target: float) -> list[str]:
     """PIQP runs in both forms, at the loosest tolerance that reaches the common accuracy."""
     ads = contracts(net, fleets)
     found = adlib.equilibrium(net, ads)
+    exact = found.flow / net.demand
     tasks = [partial(adlib.equilibrium, net, ads)]
     for game in (Game(net, ads, lifted=False), Game(net, ads, lifted=True)):
-        exact = found.flow / net.demand
         tolerance = next(t for t in TOLERANCES if game.error(game.piqp(t), exact) <= ACCURACY)
         tasks.append(partial(game.piqp, tolerance))
+
     # The solvers take turns, so that a slow spell of the machine falls on them all.
-    ours, *times = np.median([[seconds(task, 0.1, 1) for task in tasks] for _ in range(7)], axis=0)
-    ratio, shown = min(times) / ours, [f"{1e3 * t:,.1f}" for t in (ours, *times)]
-    size = str(fleets), f"{found.closed.sum():,}", str(found.steps)
-    return [*size, *shown, f"{ratio:.1f}x", f"{target}x", verdict(ratio >= target)]
+    rounds = []
+    for _ in range(7):
+        rounds.append([seconds(task, 0.1, 1) for task in tasks])
+    ours, plain, lifted = np.median(rounds, axis=0)
+    ratio = min(plain, lifted) / ours
+    sizes = [str(fleets), f"{found.closed.sum():,}", str(found.steps)]
+    times = [f"{1e3 * taken:,.1f}" for taken in (ours, plain, lifted)]
+    return [*sizes, *times, f"{ratio:.1f}x", f"{target}x", verdict(ratio >= target)]
 
 
 def main() -> None:

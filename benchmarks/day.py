@@ -1,5 +1,7 @@
 """`daily_prices` against PIQP, on Manhattan's 24 hours."""
 
+from __future__ import annotations
+
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -23,19 +25,28 @@ class Programme:
 
     def __init__(self, hours: Sequence[Network], parking_cost: float) -> None:
         day = read_day(hours, 0.6, 0.0, parking_cost)
-        n, arcs = len(day.locations), np.arange(len(day.demand))
-        node, theta = np.arange(n * len(hours)), day.demand / day.demand.mean()
-        rows = np.r_[n * day.period + day.tail, n * day.period + day.head]
-        A = sparse.csr_matrix((np.r_[theta, -theta], (rows, np.r_[arcs, arcs])))
-        self.weight = theta * day.travel_time
-        self.c, kept = -0.4 * self.weight, node % n > 0
-        if parking_cost < math.inf:
-            same = sparse.identity(len(node), format="csr")
-            A, kept = sparse.hstack([A, same - same[np.roll(node, n)]], format="csr"), node > 0
-            self.c = np.r_[self.c, np.full(len(node), parking_cost)]
-            self.weight = np.r_[self.weight, np.zeros(len(node))]
-        self.P, self.A = sparse.diags(2 * self.weight, format="csc"), A[kept].tocsc()
+        n, periods = len(day.locations), len(hours)
+        node = np.arange(n * periods)
+        ride = np.arange(len(day.demand))
         self.money = day.demand.mean()
+        theta = day.demand / self.money
+
+        rows = np.concatenate([n * day.period + day.tail, n * day.period + day.head])
+        balance = sparse.csr_matrix((np.concatenate([theta, -theta]), (rows, np.tile(ride, 2))))
+        self.weight = theta * day.travel_time
+        self.c = -0.4 * self.weight
+
+        if parking_cost == math.inf:
+            kept = node % n > 0  # one balance of each period follows from the others
+        else:
+            kept = node > 0
+            identity = sparse.identity(len(node), format="csr")
+            change_in_stock = identity - identity[np.roll(node, n)]
+            balance = sparse.hstack([balance, change_in_stock], format="csr")
+            self.c = np.concatenate([self.c, np.full(len(node), parking_cost)])
+            self.weight = np.concatenate([self.weight, np.zeros(len(node))])
+        self.P = sparse.diags(2 * self.weight, format="csc")
+        self.A = balance[kept].tocsc()
 
     def piqp(self, tolerance: float) -> Floats:
         solver = piqp.SparseSolver()
@@ -46,9 +57,11 @@ class Programme:
         return np.array(solver.result.x)
 
     def error(self, x: Floats, best: float) -> float:
+        """The larger of the relative error in the payoff and the relative imbalance."""
         x = np.maximum(x, 0)
         payoff = self.money * (-self.c @ x - self.weight @ x**2)
-        return max(abs(payoff / best - 1), (abs(self.A @ x) / abs(self.A).sum(axis=1).A1).max())
+        imbalance = abs(self.A @ x) / abs(self.A).sum(axis=1).A1
+        return max(abs(payoff / best - 1), imbalance.max())
 
 
 def cpu_seconds(task: Callable[[], object]) -> float:
@@ -60,22 +73,28 @@ def cpu_seconds(task: Callable[[], object]) -> float:
 def race(hours: Sequence[Network], parking_cost: float, target: float) -> list[str]:
     """PIQP runs at the loosest of its tolerances that reaches the common accuracy."""
     solve = partial(adlib.daily_prices, hours, parking_cost=parking_cost)
-    programme, best = Programme(hours, parking_cost), solve()
-    good = (t for t in TOLERANCES if programme.error(programme.piqp(t), best.payoff) <= ACCURACY)
+    programme = Programme(hours, parking_cost)
+    best = solve()
     row = [f"{parking_cost:g}", str(best.steps)]
-    if (tolerance := next(good, None)) is None:
+
+    good = (t for t in TOLERANCES if programme.error(programme.piqp(t), best.payoff) <= ACCURACY)
+    tolerance = next(good, None)
+    if tolerance is None:
         return [*row, f"{1e3 * cpu_seconds(solve):,.0f}", "not reached", "", f"{target}x", ""]
+
     # The solvers take turns, so that a slow spell of the machine falls on them both.
-    tasks = solve, partial(programme.piqp, tolerance)
-    ours, theirs = np.median([[cpu_seconds(task) for task in tasks] for _ in range(3)], axis=0)
-    shown = f"{1e3 * ours:,.0f}", f"{1e3 * theirs:,.0f}", f"{theirs / ours:.1f}x"
-    return [*row, *shown, f"{target}x", verdict(theirs / ours >= target)]
+    peer = partial(programme.piqp, tolerance)
+    rounds = [(cpu_seconds(solve), cpu_seconds(peer)) for _ in range(3)]
+    ours, theirs = np.median(rounds, axis=0)
+    ratio = theirs / ours
+    times = [f"{1e3 * ours:,.0f}", f"{1e3 * theirs:,.0f}"]
+    return [*row, *times, f"{ratio:.1f}x", f"{target}x", verdict(ratio >= target)]
 
 
 def main() -> None:
     hours = adlib.datasets.manhattan_day()
     header = ["parking cost", "steps", "adlib", "PIQP", "ratio", "target", ""]
-    rows = (race(hours, *case) for case in TARGETS.items())
+    rows = (race(hours, parking_cost, target) for parking_cost, target in TARGETS.items())
     print_table("Manhattan's day of 86,651 arcs, in milliseconds of CPU", header, rows)
 
 

@@ -1,11 +1,15 @@
 """The extended model: the batch solver against Clarabel, and one selection against SLSQP."""
 
+from __future__ import annotations
+
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import product
+from typing import Any, NamedTuple
 
 import clarabel
 import numpy as np
@@ -23,12 +27,14 @@ CURVES: dict[str, adlib.Uniform | adlib.Exponential] = {
     "exponential": adlib.Exponential(RATE),
 }
 TARGETS = {"uniform": 8, "exponential": 30}
+TURNS = 10
 
 
 def advertisers(net: adlib.Network, runs: int) -> Floats:
     """The ad revenues of every location advertiser, for each of several draws of the bids."""
     bids = np.random.default_rng(0).exponential(0.4, (runs, len(net.arcs)))
-    return np.array([row * (net.head == k) for row in bids for k in range(len(net.locations))])
+    ends_at = net.head == np.arange(len(net.locations))[:, None]  # a row for each location
+    return np.vstack([np.where(ends_at, row, 0) for row in bids])
 
 
 def incidence(net: adlib.Network) -> Floats:
@@ -37,62 +43,106 @@ def incidence(net: adlib.Network) -> Floats:
     return (unit[net.tail] - unit[net.head]).T[:-1]
 
 
+class ConicForm(NamedTuple):
+    """Clarabel's form: minimise xᵀPx/2 + qᵀx, with ``limits - matrix @ x`` in the cones."""
+
+    quadratic: sparse.csc_matrix  # P
+    matrix: sparse.csc_matrix
+    limits: Floats
+    cones: list[Any]
+
+
+def uniform_form(linear: Floats, limits: Floats, weight: Floats) -> ConicForm:
+    """The unknowns are the shares and the empty flows. The last linear row is the fleet's."""
+    arcs = len(weight)
+    return ConicForm(
+        quadratic=sparse.diags(np.concatenate([2 * weight, np.zeros(arcs)]), format="csc"),
+        matrix=sparse.vstack([sparse.csr_matrix(linear), -sparse.eye(2 * arcs)], format="csc"),
+        limits=np.concatenate([limits, np.zeros(2 * arcs)]),
+        cones=[clarabel.ZeroConeT(len(linear) - 1), clarabel.NonnegativeConeT(1 + 2 * arcs)],
+    )
+
+
+def exponential_form(linear: Floats, limits: Floats, arcs: int) -> ConicForm:
+    """Each arc has a third unknown, its entropy: (entropy, share, 1) is in an exponential cone."""
+    arc = np.arange(arcs)
+    rows = np.concatenate([3 * arc, 3 * arc + 1])
+    columns = np.concatenate([2 * arcs + arc, arc])
+    shape = (3 * arcs, 3 * arcs)
+    blocks = [
+        sparse.csr_matrix(np.pad(linear, ((0, 0), (0, arcs)))),
+        -sparse.eye(arcs, 3 * arcs, arcs),  # no empty flow is negative
+        sparse.csr_matrix((-np.ones(2 * arcs), (rows, columns)), shape=shape),
+    ]
+    linear_cones = [clarabel.ZeroConeT(len(linear) - 1), clarabel.NonnegativeConeT(1 + arcs)]
+    return ConicForm(
+        quadratic=sparse.csc_matrix(shape),
+        matrix=sparse.vstack(blocks, format="csc"),
+        limits=np.concatenate([limits, np.zeros(arcs), np.tile([0, 0, 1], arcs)]),
+        cones=linear_cones + [clarabel.ExponentialConeT()] * arcs,
+    )
+
+
 def conic(net: adlib.Network, curve: str, fleet: float) -> Callable[[Floats], float]:
     """Clarabel at its defaults, called directly on matrices built once. NaN is a failure.
 
-    The unknowns are the shares, the empty flows and, for exponential demand, the entropies.
     Every pair of locations must be an arc.
     """
-    riders, m = net.demand.mean(), len(net.arcs)
-    theta, xi, pairs = net.demand / riders, net.travel_time, incidence(net)
+    riders = net.demand.mean()
+    theta, xi = net.demand / riders, net.travel_time
     weight = theta * xi
-    linear = np.block([[pairs * theta, pairs], [weight, xi]])
-    limits = np.r_[np.zeros(len(pairs)), fleet / riders]
-    if curve == "uniform":
-        quadratic, last = sparse.diags(np.r_[2 * weight, np.zeros(m)], format="csc"), np.zeros(0)
-        matrix = sparse.vstack([sparse.csr_matrix(linear), -sparse.eye(2 * m)], format="csc")
-        limits, cones = np.r_[limits, np.zeros(2 * m)], [clarabel.NonnegativeConeT(1 + 2 * m)]
-    else:
-        quadratic, last = sparse.csc_matrix((3 * m, 3 * m)), -weight / RATE
-        k = np.arange(m)
-        entropy = (-np.ones(2 * m), (np.r_[3 * k, 3 * k + 1], np.r_[2 * m + k, k]))
-        blocks = [
-            sparse.csr_matrix(np.pad(linear, ((0, 0), (0, m)))),
-            -sparse.eye(m, 3 * m, m),
-            sparse.csr_matrix(entropy, shape=(3 * m, 3 * m)),
-        ]
-        matrix = sparse.vstack(blocks, format="csc")
-        limits = np.r_[limits, np.zeros(m), np.tile([0, 0, 1], m)]
-        cones = [clarabel.NonnegativeConeT(1 + m), *[clarabel.ExponentialConeT()] * m]
-    cones = [clarabel.ZeroConeT(len(pairs)), *cones]
+    balance = incidence(net)
+    linear = np.block([[balance * theta, balance], [weight, xi]])
+    limits = np.append(np.zeros(len(balance)), fleet / riders)
+
+    if curve == "uniform":  # the revenue is share - share²
+        form = uniform_form(linear, limits, weight)
+        linear_revenue, entropy_cost = 1, np.zeros(0)
+    else:  # the revenue is entropy/rate
+        form = exponential_form(linear, limits, len(weight))
+        linear_revenue, entropy_cost = 0, -weight / RATE
     settings = clarabel.DefaultSettings()
     settings.verbose = False
 
     def solve(ads: Floats) -> float:
-        objective = np.r_[weight * (COST - ads - (curve == "uniform")), RATIO * COST * xi, last]
-        found = clarabel.DefaultSolver(
-            quadratic, objective, matrix, limits, cones, settings
-        ).solve()
-        return -found.obj_val * riders if found.status == clarabel.SolverStatus.Solved else np.nan
+        share_cost = weight * (COST - ads - linear_revenue)
+        objective = np.concatenate([share_cost, RATIO * COST * xi, entropy_cost])
+        solver = clarabel.DefaultSolver(
+            form.quadratic, objective, form.matrix, form.limits, form.cones, settings
+        )
+        found = solver.solve()
+        if found.status != clarabel.SolverStatus.Solved:
+            return np.nan
+        return -found.obj_val * riders
 
     return solve
 
 
 def batch_row(net: adlib.Network, curve: str, fleet: float) -> list[object]:
-    ads, model = advertisers(net, 50), (CURVES[curve], RATIO, fleet)
+    """The time for one problem of a batch, by adlib and by Clarabel."""
+    ads = advertisers(net, 50)
+    solve_all = partial(adlib.optimal_plans, net, COST, ads, CURVES[curve], RATIO, fleet)
     try:
-        plans = adlib.optimal_plans(net, COST, ads, *model)
+        plans = solve_all()
     except adlib.SolverError:  # one uncertified problem stops the whole batch
         return [curve, fleet, "", "", "", verdict(False), "at least 1", "", ""]
-    # The two take turns, so that a change in the machine's load falls on both.
-    solve, theirs, turns = conic(net, curve, fleet), np.empty(len(ads)), np.empty((10, 2))
-    for k, turn in enumerate(turns):
+
+    # The two take turns, so that a change in the machine's load falls on both. In each turn adlib
+    # solves every problem, and Clarabel its next part of them.
+    solve_one = conic(net, curve, fleet)
+    peer_payoffs = np.empty(len(ads))
+    our_seconds = peer_seconds = 0.0
+    for turn in range(TURNS):
         start = time.perf_counter()
-        adlib.optimal_plans(net, COST, ads, *model)
+        solve_all()
         middle = time.perf_counter()
-        theirs[k::10] = [solve(row) for row in ads[k::10]]
-        turn[:] = middle - start, 10 * (time.perf_counter() - middle)
-    ours, peer = turns.mean(axis=0) / len(ads)
+        peer_payoffs[turn::TURNS] = [solve_one(row) for row in ads[turn::TURNS]]
+        peer_seconds += time.perf_counter() - middle
+        our_seconds += middle - start
+    ours = our_seconds / TURNS / len(ads)
+    peer = peer_seconds / len(ads)
+
+    our_payoffs = np.array([plan.payoff for plan in plans])
     return [
         curve,
         fleet,
@@ -101,50 +151,61 @@ def batch_row(net: adlib.Network, curve: str, fleet: float) -> list[object]:
         f"{peer / ours:.1f}x",
         f"{TARGETS[curve]}x {verdict(peer / ours >= TARGETS[curve])}",
         len(ads) - len(plans),
-        np.isnan(theirs).sum(),
-        f"{np.nanmax(abs(theirs / [plan.payoff for plan in plans] - 1)):.0e}",
+        np.isnan(peer_payoffs).sum(),
+        f"{np.nanmax(abs(peer_payoffs / our_payoffs - 1)):.0e}",
     ]
 
 
 def cap_row(net: adlib.Network, curve: str, fleet: float) -> list[object]:
     """What a cap of 1 on the shares adds to the time of a batch."""
-    ads, plain = advertisers(net, 50), CURVES[curve]
-    solvers = [
-        partial(adlib.optimal_plans, net, COST, ads, demand, RATIO, fleet)
-        for demand in (plain, replace(plain, max_share=1))
+    ads = advertisers(net, 50)
+    capped_curve = replace(CURVES[curve], max_share=1)
+    plain = partial(adlib.optimal_plans, net, COST, ads, CURVES[curve], RATIO, fleet)
+    capped = partial(adlib.optimal_plans, net, COST, ads, capped_curve, RATIO, fleet)
+    at_the_cap = [plan for plan in capped() if (plan.flow >= net.demand * (1 - 1e-9)).any()]
+    return [
+        curve,
+        fleet,
+        f"{1e3 * seconds(plain) / len(ads):.2f}",
+        f"{1e3 * seconds(capped) / len(ads):.2f}",
+        len(at_the_cap),
     ]
-    full = sum((plan.flow >= net.demand * (1 - 1e-9)).any() for plan in solvers[1]())
-    return [curve, fleet, *(f"{1e3 * seconds(solve) / len(ads):.2f}" for solve in solvers), full]
 
 
 def price_space(net: adlib.Network, ads: Floats, fleet: float) -> tuple[float, bool]:
-    """SLSQP on the paper's form, in prices and empty flows, with exact gradients."""
-    theta, xi, pairs, m = net.demand, net.travel_time, incidence(net), len(net.arcs)
+    """SLSQP's payoff on the paper's form, with exact gradients, and whether it converged.
+
+    The unknown x holds the prices, and then the empty flows.
+    """
+    theta, xi, arcs = net.demand, net.travel_time, len(net.arcs)
+    outflow = incidence(net)
+    empty_cost = RATIO * COST * xi
 
     def riders(x: Floats) -> Floats:
-        return theta * np.exp(-RATE * x[:m])
+        return theta * np.exp(-RATE * x[:arcs])
 
-    def loss(x: Floats) -> tuple[float, Floats]:
-        margin, empty = x[:m] + ads - COST, RATIO * COST * xi
-        slope = np.r_[xi * riders(x) * (RATE * margin - 1), empty]
-        return empty @ x[m:] - (xi * riders(x)) @ margin, slope
+    def loss_and_gradient(x: Floats) -> tuple[float, Floats]:
+        profit = x[:arcs] + ads - COST
+        loss = empty_cost @ x[arcs:] - (xi * riders(x)) @ profit
+        gradient = np.concatenate([xi * riders(x) * (RATE * profit - 1), empty_cost])
+        return loss, gradient
 
     balance = {
         "type": "eq",
-        "fun": lambda x: pairs @ (riders(x) + x[m:]),
-        "jac": lambda x: np.hstack([-RATE * pairs * riders(x), pairs]),
+        "fun": lambda x: outflow @ (riders(x) + x[arcs:]),
+        "jac": lambda x: np.hstack([-RATE * outflow * riders(x), outflow]),
     }
     supply = {
         "type": "ineq",
-        "fun": lambda x: fleet - xi @ (riders(x) + x[m:]),
-        "jac": lambda x: np.r_[RATE * xi * riders(x), -xi],
+        "fun": lambda x: fleet - xi @ (riders(x) + x[arcs:]),
+        "jac": lambda x: np.concatenate([RATE * xi * riders(x), -xi]),
     }
     found = minimize(
-        loss,
-        np.r_[np.full(m, COST + 1 / RATE), np.zeros(m)],
+        loss_and_gradient,
+        np.concatenate([np.full(arcs, COST + 1 / RATE), np.zeros(arcs)]),
         jac=True,
         method="SLSQP",
-        bounds=[(None, None)] * m + [(0, None)] * m,
+        bounds=[(None, None)] * arcs + [(0, None)] * arcs,
         constraints=[balance, supply],
         options={"maxiter": 500},
     )
@@ -152,22 +213,28 @@ def price_space(net: adlib.Network, ads: Floats, fleet: float) -> tuple[float, b
 
 
 def selection_rows(net: adlib.Network, fleet: float) -> list[list[object]]:
-    ads, model = advertisers(net, 1), (CURVES["exponential"], RATIO, fleet)
+    """Three ways to find the best location advertiser for one draw of the bids."""
+    ads = advertisers(net, 1)
+    model = (CURVES["exponential"], RATIO, fleet)
+    batch = partial(adlib.optimal_plans, net, COST, ads, *model)
+    search = partial(select_by_bound, net, ads.sum(axis=0), COST, *model)
+
     start = time.perf_counter()
-    payoffs, converged = np.array([price_space(net, row, fleet) for row in ads]).T
-    peer = time.perf_counter() - start
-    batch = [plan.payoff for plan in adlib.optimal_plans(net, COST, ads, *model)]
-    search = select_by_bound(net, ads.sum(axis=0), COST, *model)
-    methods = [
-        ("SLSQP in prices", peer, len(ads), int(len(ads) - converged.sum()), payoffs.max()),
-        ("optimal_plans", seconds(lambda: adlib.optimal_plans(net, COST, ads, *model)), len(ads),
-         0, max(batch)),
-        ("select_by_bound", seconds(lambda: select_by_bound(net, ads.sum(axis=0), COST, *model)),
-         search.solves, 0, search.plan.payoff),
-    ]  # fmt: skip
+    peer_results = [price_space(net, row, fleet) for row in ads]
+    peer_seconds = time.perf_counter() - start
+    peer_payoff = np.max([payoff for payoff, _ in peer_results])
+    peer_failed = sum(1 for _, converged in peer_results if not converged)
+
+    def row(name: str, taken: float, solves: int, failed: int, payoff: float) -> list[object]:
+        ratio = f"{peer_seconds / taken:,.0f}x"
+        return [name, f"{taken:.3f}", ratio, solves, failed, f"{payoff:.5f}"]
+
+    batch_payoff = max(plan.payoff for plan in batch())
+    found = search()
     return [
-        [name, f"{taken:.3f}", f"{peer / taken:,.0f}x", solves, failed, f"{payoff:.5f}"]
-        for name, taken, solves, failed, payoff in methods
+        row("SLSQP in prices", peer_seconds, len(ads), peer_failed, peer_payoff),
+        row("optimal_plans", seconds(batch), len(ads), 0, batch_payoff),
+        row("select_by_bound", seconds(search), found.solves, 0, found.plan.payoff),
     ]
 
 
@@ -176,10 +243,13 @@ def size_row(locations: int) -> str:
     net = adlib.datasets.manhattan() if locations == 61 else adlib.examples.random_city(locations)
     net = scale_to_vehicles(net)
     ads = np.random.default_rng(0).exponential(0.4, len(net.demand))
-    model = (COST, ads, CURVES["exponential"], RATIO, 120)
+    solve = partial(adlib.optimal_plan, net, COST, ads, CURVES["exponential"], RATIO, 120)
+
     adlib.optimal_plan(adlib.examples.triangle())  # load the code before measuring memory
-    before, plan = peak_gigabytes(), adlib.optimal_plan(net, *model)
-    added, taken = peak_gigabytes() - before, seconds(lambda: adlib.optimal_plan(net, *model))
+    before = peak_gigabytes()
+    plan = solve()
+    added = peak_gigabytes() - before
+    taken = seconds(solve)
     return (
         f"{locations}|{len(net.demand):,}|{taken:.3f}|{plan.steps}|{plan.gap:.0e}|{1e3 * added:.0f}"
     )
@@ -191,12 +261,12 @@ def main() -> None:
         "Extended model: 750 problems on Manhattan in 15 locations",
         ["demand", "fleet", "adlib, ms each", "Clarabel, ms each", "ratio", "target"]
         + ["adlib failed", "Clarabel failed", "largest difference"],
-        (batch_row(net, curve, fleet) for curve in CURVES for fleet in (40, 160, 280)),
+        (batch_row(net, curve, fleet) for curve, fleet in product(CURVES, (40, 160, 280))),
     )
     print_table(
         "The same problems with shares capped at 1",
         ["demand", "fleet", "no cap, ms each", "capped, ms each", "plans at the cap"],
-        (cap_row(net, curve, fleet) for curve in CURVES for fleet in (40, 280)),
+        (cap_row(net, curve, fleet) for curve, fleet in product(CURVES, (40, 280))),
     )
     print_table(
         "One optimal selection: exponential demand, a fleet of 160",
