@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from numbers import Real
+from typing import TypeVar
 
 import numpy as np
 
@@ -171,6 +173,18 @@ class DemandCurve(ABC):
         return share * (mean_willingness - self.price(served))
 
 
+_CurveClass = TypeVar("_CurveClass", bound=type[DemandCurve])
+
+
+def _inherit_docstrings(curve_class: _CurveClass) -> _CurveClass:
+    """Give each method the docstring of the one that it overrides, for tools that do not look."""
+    for name, method in vars(curve_class).items():
+        if inspect.isfunction(method) and name in vars(DemandCurve):
+            method.__doc__ = getattr(DemandCurve, name).__doc__
+    return curve_class
+
+
+@_inherit_docstrings
 @dataclass(frozen=True)
 class Uniform(DemandCurve):
     """Demand that falls in a straight line: at the price p, the share 1 - p rides.
@@ -223,6 +237,7 @@ class Uniform(DemandCurve):
         return share**2 / 2
 
 
+@_inherit_docstrings
 @dataclass(frozen=True)
 class Exponential(DemandCurve):
     """Demand that falls exponentially: at the price p, the share exp(-rate·p) rides.

@@ -80,9 +80,9 @@ def _hessian(net: Network, wired: Mask) -> Floats:
         response = np.where(wired[f] & wired[f:], -total_response, 0)
         response[0] = np.where(wired[f], 1 - total_response, 0)
 
-        one_way = np.zeros((fleets - f, n * n))
-        one_way[:, cell_of_arc] = response * conductance
-        one_way = one_way.reshape(-1, n, n)
+        cells = np.zeros((fleets - f, n * n))
+        cells[:, cell_of_arc] = response * conductance
+        one_way = cells.reshape(-1, n, n)
         laplacians = -(one_way + one_way.swapaxes(1, 2))
         laplacians[:, diagonal, diagonal] = -laplacians.sum(axis=2)
 

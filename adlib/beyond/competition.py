@@ -188,7 +188,7 @@ def _solve(net: Network, margin: Floats) -> Equilibrium:
     """Minimise G by Newton's method, from λ = 0."""
     conductance = net.demand / net.travel_time
     rounding = ROUNDING * margin.max()
-    circuits = [Circuit(net) for _ in margin]
+    circuits = [Circuit(net, conductance) for _ in margin]
 
     potential = np.zeros((len(margin), len(net.locations)))
     s = margin

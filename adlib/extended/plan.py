@@ -312,12 +312,14 @@ def _ads_by_problem(net: Network, ad_revenues: Any) -> Floats:
             "for each. For a single problem, call optimal_plan."
         )
 
+    rows: Iterable[PerArc]
     if hasattr(ad_revenues, "iterrows"):  # a table, whose columns may name the arcs
         rows = (row for _, row in ad_revenues.iterrows())
     elif hasattr(ad_revenues, "ndim"):
-        rows = to_floats(ad_revenues)
-        if _is_faultless(net, rows):  # which saves the time of checking each row alone
-            return rows
+        numbers = to_floats(ad_revenues)
+        if _is_faultless(net, numbers):  # which saves the time of checking each row alone
+            return numbers
+        rows = numbers
     else:
         rows = ad_revenues
     return np.array([per_arc(net, row, f"ad_revenues[{k}]") for k, row in enumerate(rows)])
