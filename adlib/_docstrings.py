@@ -14,9 +14,6 @@ _SHARED = {
     "net": """\
 net : Network
     The city: its locations, and the demand and travel time of each arc.""",
-    "arc": """\
-arc : tuple
-    An (origin, destination) pair from ``net.arcs``.""",
     "cost": f"""\
 cost : {_PER_ARC}
     What it costs to drive a rider for one time slot. Money is counted so that 1 is the most
@@ -58,9 +55,7 @@ label : str, optional
 Chart
     This chart, so that calls can be chained.""",
     #
-    # The extended model, and the models beyond the paper.
-    #
-    # The checks, the formulas and the reference solvers.
+    # The results, and the models of the later chapters.
     "arc_symbols": """\
 An arc has the demand θ, the travel time ξ and the margin m = 1 + a - c, where a is its ad
 revenue and c is its cost.""",
@@ -120,9 +115,6 @@ flow : (fleets, arcs) array, optional
     "reference_error": """\
 SolverError
     If the answer cannot be proved optimal and balanced, to one part in a billion.""",
-    #
-    # The choice of advertisers, and the experiments.
-    #
 }
 
 _PLACEHOLDER = re.compile(r"^(?P<indent> *)(?P<before>.*?)%\((?P<name>\w+)\)s", re.MULTILINE)

@@ -8,8 +8,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from adlib.electrical import traffic
 from adlib.network import Floats, Network
 
@@ -73,4 +71,4 @@ def sum_of_products(weight: Floats, first: Floats, second: Floats) -> float:
 
     A dot product would wake NumPy's threads, to fight with those of SciPy.
     """
-    return float(np.einsum("i,...i,...i->...", weight, first, second).sum())
+    return float((weight * first * second).sum())

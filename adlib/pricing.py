@@ -200,19 +200,23 @@ def solve(net: Network, margin: Floats, start: Floats | None = None) -> Prices:
     rounding = ROUNDING * margin.max()
     circuit = Circuit(net)
 
-    potential = np.zeros(len(net.locations)) if start is None else start
-    s = net_margin(net, margin, potential)
+    if start is None:
+        potential = np.zeros(len(net.locations))
+        s = margin
+    else:
+        potential = start
+        s = net_margin(net, margin, start)
 
     for steps in range(1, step_limit(len(potential)) + 1):
         # 1. Wire up the open arcs. One that is on the point of closing stays in the circuit, or
         # rounding would move it in and out for ever.
         wired = s > -rounding
-        circuit.rewire(np.where(wired, conductance, 0))
+        circuit.rewire(np.where(wired, conductance, 0.0))
 
-        # 2. Find the change in λ that would balance the vehicles. A location loses its outflow,
-        # and twice that loss is the current to feed in there.
-        flow = np.where(wired, net.demand * s / 2, 0)
-        step = circuit.voltages(2 * outflow(net, flow))
+        # 2. Find the change in λ that would balance the vehicles. An open arc carries θs/2 of
+        # them, and the current to feed in at a location is twice what it loses.
+        current = outflow(net, np.where(wired, net.demand * s, 0.0))
+        step = circuit.voltages(current)
         fall = drop(net, step) / net.travel_time  # how far the whole step lowers each s
 
         # 3. If an arc opens or closes on the way, this was the wrong circuit. Go as far as g
@@ -274,7 +278,7 @@ def step_length(weight: Floats, s: Floats, fall: Floats) -> float:
 def best_shares(margin: Floats, s: Floats) -> Floats:
     """The share of each arc's demand to serve, 1 - p. It is exactly 0 if s is only rounding."""
     is_open = s > ROUNDING * margin.max()
-    return np.where(is_open, s / 2, 0)
+    return np.where(is_open, s / 2, 0.0)
 
 
 def _with_mean_zero(net: Network, circuit: Circuit, potential: Floats) -> Floats:
@@ -304,7 +308,7 @@ def _prices_if_optimal(
 
     arc_surplus = weight * share**2 / 2
     firmly_closed = s < -ROUNDING * margin.max()
-    multiplier = np.where(firmly_closed, -weight * s, 0)
+    multiplier = np.where(firmly_closed, -weight * s, 0.0)
     return Prices(
         network=net,
         price=frozen(1 - share),

@@ -6,9 +6,8 @@ If they do not, vehicles get trapped, or the long run depends on where they star
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
+from adlib.electrical import strong_components
 from adlib.errors import warn
 from adlib.network import Floats, Indices, Mask, Network, labels
 
@@ -40,7 +39,7 @@ def locations_in_use(net: Network, prices: Floats, rate: Floats) -> Indices:
 
 def _require_one_part(net: Network, prices: Floats, is_open: Mask, used: Indices) -> None:
     """Refuse open arcs that form several parts, and name a trap if there is one."""
-    part = _strong_components(net, is_open)
+    part = _parts(net, is_open)
     crossing = is_open & (part[net.tail] != part[net.head])
     with_no_way_out = np.setdiff1d(part[used], part[net.tail[crossing]])
 
@@ -74,7 +73,7 @@ def _warn_of_weak_links(net: Network, prices: Floats, rate: Floats) -> None:
     if not barely_open.any():
         return
 
-    part = _strong_components(net, is_open & ~barely_open)
+    part = _parts(net, is_open & ~barely_open)
     weak_link = barely_open & (part[net.tail] != part[net.head])
     if weak_link.any():
         k = int(np.argmax(weak_link))
@@ -85,13 +84,10 @@ def _warn_of_weak_links(net: Network, prices: Floats, rate: Floats) -> None:
         )
 
 
-def _strong_components(net: Network, arcs: Mask) -> Indices:
+def _parts(net: Network, arcs: Mask) -> Indices:
     """Number each location by the set of those that these arcs lead to, and back from."""
-    n = len(net.locations)
     tail, head = net.tail[arcs], net.head[arcs]
-    graph = sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(n, n))
-    _, component = csgraph.connected_components(graph, connection="strong")
-    return component
+    return strong_components(len(net.locations), tail, head)
 
 
 def _names(net: Network, chosen: Mask) -> str:

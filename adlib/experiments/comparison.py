@@ -195,8 +195,7 @@ def compare_selections(
         and a ratio is a setting, with the ratio varying faster. The default is 0.8, as in the
         paper. In :func:`select_by_bound` and :func:`adlib.optimal_plan` it is ``math.inf``, which
         forbids empty moves.
-    demand_curve : Uniform or Exponential
-        How the share of people who ride falls as the price rises.
+    %(built_in_curve)s
     cost : float, array in arc order, mapping from arcs, or column name
         What it costs to drive a rider for one time slot. Δ needs it below 1, whatever the curve.
     mean_bid : float

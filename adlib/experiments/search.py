@@ -97,14 +97,12 @@ def select_by_bound(
     %(location_bids)s
     cost : float, array in arc order, mapping from arcs, or column name
         What it costs to drive a rider for one time slot. Uniform demand needs it below 1.
-    demand_curve : Uniform or Exponential
-        How the share of people who ride falls as the price rises.
+    %(built_in_curve)s
     empty_cost_ratio : float
         The cost of driving empty, as a share of the cost with a rider. The default, ``math.inf``,
         forbids empty moves. In :func:`compare_selections` it is 0.8, so give both the same value
         before you compare their answers.
-    fleet : float
-        The most vehicles that may be on the road at once. By default there is no limit.
+    %(fleet_limit)s
 
     Returns
     -------
@@ -191,13 +189,9 @@ def payoffs_by_bound(
         Whom each of K rules signs in each run, as positions in ``net.locations``.
     cost : float, array in arc order, mapping from arcs, or column name
         What it costs to drive a rider for one time slot. Uniform demand needs it below 1.
-    demand_curve : Uniform or Exponential
-        How the share of people who ride falls as the price rises.
-    empty_cost_ratio : float
-        The cost of driving empty, as a share of the cost with a rider. The default, ``math.inf``,
-        forbids empty moves.
-    fleet : float
-        The most vehicles that may be on the road at once. By default there is no limit.
+    %(built_in_curve)s
+    %(empty_move_cost)s
+    %(fleet_limit)s
 
     Returns
     -------

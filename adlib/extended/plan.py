@@ -266,11 +266,8 @@ def optimal_plans(
         array in arc order, a mapping from arcs, or a column name.
     demand_curve : DemandCurve
         How many people ride at each price.
-    empty_cost_ratio : float
-        What an empty vehicle costs for a time slot, as a multiple of ``cost``. ``math.inf``
-        forbids empty moves.
-    fleet : float
-        The most vehicles that may be on the road at once. ``math.inf`` sets no limit.
+    %(empty_move_cost)s
+    %(fleet_limit)s
 
     Returns
     -------

@@ -22,10 +22,10 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from adlib._arguments import PerArc, costs, require_dense
 from adlib.curves import DemandCurve, Uniform, has_cap
+from adlib.electrical import strong_components
 from adlib.extended.concavity import require_concave
 from adlib.network import Floats, Indices, Network, all_rows
 
@@ -82,7 +82,7 @@ class Problem:
         self.capped = has_cap(curve)
 
         moves = _empty_moves(net, self.arc_cost, float(empty_cost_ratio))
-        self.part = _strong_components(net, moves)
+        self.part = _parts(net, moves)
         # No balanced plan uses an arc on no cycle. Left in, it would send λ off to infinity.
         self.live = live = np.flatnonzero(self.part[net.tail] == self.part[net.head])
         self.arcs = slice(0, len(live))
@@ -235,14 +235,11 @@ def _standing_idle(fleet: float) -> _Moves:
     return _Moves(tail=anywhere, head=anywhere, time=np.ones(count), cost=np.zeros(count))
 
 
-def _strong_components(net: Network, moves: _Moves) -> Indices:
+def _parts(net: Network, moves: _Moves) -> Indices:
     """Number each location by the set of those that a vehicle can reach and come back from."""
-    n = len(net.locations)
     tail = np.concatenate([net.tail, moves.tail])
     head = np.concatenate([net.head, moves.head])
-    graph = sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(n, n))
-    _, component = csgraph.connected_components(graph, connection="strong")
-    return component
+    return strong_components(len(net.locations), tail, head)
 
 
 def _charge_matrix(tail: Indices, head: Indices, time: Floats, n: int) -> sparse.csr_array:
