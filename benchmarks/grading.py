@@ -3,6 +3,8 @@
 `python -m benchmarks.grading [STUDENTS] [FOLDER]`. With a folder, the class is kept there.
 """
 
+from __future__ import annotations
+
 import csv
 import io
 import os
@@ -25,9 +27,11 @@ from benchmarks.common import print_table, seconds
 from coursework.sets import ProblemSet, load_sets
 from coursework.wheel import ROOT
 
-# Twenty students in turn, with the total that each should get when every proof has full marks.
-KINDS = ["right"] * 9 + ["wrong sign"] * 3 + ["scratch", "scratch", "colab", "markdown"]
-KINDS += ["pdf", "late", "copied", "absent"]
+# How many of every twenty students are of each kind.
+SHARES = {"right": 9, "wrong sign": 3, "scratch": 2, "colab": 1, "markdown": 1}
+SHARES |= {"pdf": 1, "late": 1, "copied": 1, "absent": 1}
+KINDS = list(Counter(SHARES).elements())
+# The total that a kind should get when every proof has full marks, where that is not 40.
 TOTALS = {"wrong sign": 27, "copied": 33, "absent": 0}
 JOBS = 2
 COLUMN = "Problem Set 2 (502)"
@@ -43,12 +47,7 @@ def notebook_of(problems: ProblemSet, student: str, kind: str) -> nbformat.Noteb
     typed = "s000" if kind == "copied" else student
     cells["id"].source = f'STUDENT_ID = "{typed}"'
     if kind == "copied":
-        names = {"STUDENT_ID": typed}
-        answers = [cell.source for name, cell in cells.items() if name.endswith("answer")]
-        with redirect_stdout(io.StringIO()):
-            exec("\n".join(problems.given + answers), names)
-        numbers = [name for test in problems.questions[-1].tests for name in test.names]
-        cells["q6-answer"].source = "\n".join(f"{name} = {names[name]}" for name in numbers)
+        cells["q6-answer"].source = typed_numbers(problems, typed)
     elif kind == "wrong sign":
         cells["q1-answer"].source = cells["q1-answer"].source.replace(", pull\n", ", -pull\n")
     elif kind == "scratch":
@@ -60,16 +59,30 @@ def notebook_of(problems: ProblemSet, student: str, kind: str) -> nbformat.Noteb
     return notebook
 
 
+def typed_numbers(problems: ProblemSet, student: str) -> str:
+    """The answers to the last question as bare numbers, which are right for this student alone."""
+    names = {"STUDENT_ID": student}
+    answers = [cell.source for cell in problems.source.cells if cell.id.endswith("-answer")]
+    with redirect_stdout(io.StringIO()):
+        exec("\n".join(problems.given + answers), names)
+    lines = []
+    for test in problems.questions[-1].tests:
+        lines += [f"{name} = {names[name]}" for name in test.names]
+    return "\n".join(lines)
+
+
 def make_class(folder: Path, problems: ProblemSet, size: int) -> dict[str, int]:
     """Write Canvas's download and its export, and return each student's right total."""
     rows = [f"Student,ID,SIS User ID,SIS Login ID,Section,{COLUMN}", "    Points Possible,,,,,40"]
     totals = {}
     with ZipFile(folder / "week2.zip", "w", ZIP_DEFLATED) as download:
         for k in range(size):
-            student, kind = f"s{k:03}", KINDS[k % len(KINDS)]
+            student = f"s{k:03}"
+            kind = KINDS[k % len(KINDS)]
             rows.append(f'"Student, {k}",{1000 + k},{k:07},{student},A,')
             totals[student] = TOTALS.get(kind, 40)
-            start = f"student{k}_{'LATE_' * (kind == 'late')}{1000 + k}"
+            late = "LATE_" if kind == "late" else ""
+            start = f"student{k}_{late}{1000 + k}"
             if kind != "absent":
                 text = nbformat.v4.writes(notebook_of(problems, student, kind))
                 download.writestr(f"{start}_{5000 + k}_{student}_problem-set-2.ipynb", text)
@@ -84,18 +97,26 @@ def table(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
+def cpu_of_children() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def grade(folder: Path) -> tuple[float, float]:
     """The wall time of the command, and the CPU time of all its processes."""
     command = [sys.executable, "-m", "coursework", "grade", str(folder / "week2.zip")]
-    start, before = time.perf_counter(), sum(os.times()[2:4])
+    start = time.perf_counter()
+    before = cpu_of_children()
     with (folder / "printed.txt").open("w") as printed:
         command += ["--roster", str(folder / "class.csv"), "--jobs", str(JOBS)]
         subprocess.run(command, cwd=ROOT, stdout=printed, check=True)
-    return time.perf_counter() - start, sum(os.times()[2:4]) - before
+    return time.perf_counter() - start, cpu_of_children() - before
 
 
 def enter(path: Path, change: Callable[[dict[str, str]], dict[str, str]]) -> None:
-    if not (rows := [row | change(row) for row in table(path)]):
+    """Edit each row of a sheet, as a marker would."""
+    rows = [row | change(row) for row in table(path)]
+    if not rows:
         return
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]))
@@ -104,7 +125,9 @@ def enter(path: Path, change: Callable[[dict[str, str]], dict[str, str]]) -> Non
 
 
 def measure(folder: Path, size: int) -> None:
-    problems, out = load_sets()[1], folder / "week2-grades"
+    """Grade a class twice, check its totals, and compare the time with a Jupyter kernel's."""
+    problems = load_sets()[1]
+    out = folder / "week2-grades"
     folder.mkdir(parents=True)
     right = make_class(folder, problems, size)
     times = {"Grade the code": grade(folder)}
@@ -117,7 +140,8 @@ def measure(folder: Path, size: int) -> None:
         ([step, f"{wall:.0f}", f"{cpu:.0f}"] for step, (wall, cpu) in times.items()),
     )
     found = {row["SIS Login ID"]: row[COLUMN] for row in table(out / "gradebook.csv")[1:]}
-    if wrong := [student for student in right if found[student] != str(right[student])]:
+    wrong = [student for student in right if found[student] != str(right[student])]
+    if wrong:
         sys.exit(f"The gradebook is wrong for {wrong}.")
     statuses = Counter(row["status"] for row in table(out / "grades.csv"))
     print(f"\nAll {size} totals are right. Statuses: {dict(statuses)}.")

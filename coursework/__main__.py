@@ -1,5 +1,7 @@
 """The commands: ``python -m coursework release``, ``grade ZIP_OR_FOLDER`` and ``nbgrader DIR``."""
 
+from __future__ import annotations
+
 import argparse
 import os
 import sys
@@ -7,9 +9,11 @@ from datetime import datetime
 from pathlib import Path
 
 from coursework.grading import grade
-from coursework.kernel import Limits
-from coursework.nbgrader_course import export_course
-from coursework.sets import load_sets, release
+from coursework.releasing.nbgrader_course import export_course
+from coursework.releasing.student_versions import release
+from coursework.running.program import Limits
+from coursework.sets import load_sets
+from coursework.wheel import ROOT
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -47,9 +51,10 @@ def _grade(options: argparse.Namespace) -> None:
     print(f"Files graded: {len(rows)}. See {out / 'grades.csv'} and {out / 'feedback'}.")
     if options.roster:
         print(f"The totals to upload are in {out / 'gradebook.csv'}.")
-    if waiting := sum(row["unmarked"] > 0 for row in rows):
+    waiting = [row for row in rows if row["unmarked"] > 0]
+    if waiting:
         print(
-            f"Still to be marked: {waiting}. Read the answers in {out / 'derivations'}, "
+            f"Still to be marked: {len(waiting)}. Read the answers in {out / 'derivations'}, "
             f"fill in {out / 'marks.csv'}, and run this command again."
         )
 
@@ -68,6 +73,7 @@ def _positive(text: str) -> int:
 
 
 def _code_page(text: str) -> str:
+    """The name of an encoding that agrees with ASCII, as a code page does and UTF-16 does not."""
     try:
         if text and b"a,1".decode(text, "replace") != "a,1":
             raise LookupError
@@ -87,13 +93,20 @@ def _deadline(text: str) -> datetime:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m coursework")
     commands = parser.add_subparsers(dest="command", required=True)
-    add = commands.add_parser("release", help="write the student versions").add_argument
-    add("--out", type=Path, default=Path(__file__).parent.parent / "_build" / "coursework")
 
-    add = commands.add_parser("nbgrader", help="export the sets as an nbgrader course").add_argument
-    add("course", type=Path, help="the course's folder, new or existing")
+    command = commands.add_parser("release", help="write the student versions")
+    command.add_argument("--out", type=Path, default=ROOT / "_build" / "coursework")
 
-    add = commands.add_parser("grade", help="grade submissions; this runs their code").add_argument
+    command = commands.add_parser("nbgrader", help="export the sets as an nbgrader course")
+    command.add_argument("course", type=Path, help="the course's folder, new or existing")
+
+    command = commands.add_parser("grade", help="grade submissions; this runs their code")
+    _add_grading_options(command)
+    return parser
+
+
+def _add_grading_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
     add("folder", type=Path, help="the submissions, as a zip or a folder; they are only read")
     add("--out", type=Path, help="where the results go (default: FOLDER-grades)")
     add("--roster", type=Path, help="the class list: a CSV with a column id, or a gradebook export")
@@ -110,7 +123,6 @@ def _parser() -> argparse.ArgumentParser:
     add("--memory", type=_positive, default=Limits.megabytes, help="MB a notebook (default: 2000)")
     jobs = min(os.cpu_count() or 1, 2)
     add("--jobs", type=_positive, default=jobs, help=f"notebooks at once (default: {jobs})")
-    return parser
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The instructor's notebooks: their questions and points, and their student versions."""
 
+from __future__ import annotations
+
 import hashlib
 import json
 import re
@@ -17,7 +19,7 @@ from nbformat import NotebookNode
 from nbgrader import preprocessors
 from nbgrader.utils import is_grade, is_solution
 
-from coursework.wheel import build_wheel, with_wheel_hint
+from coursework.wheel import with_wheel_hint
 
 SOURCE = Path(__file__).parent / "source"
 
@@ -32,7 +34,7 @@ class _ClearSolutions(preprocessors.ClearSolutions):
 
 
 # The steps of `nbgrader generate_assignment`, less those that need a course database.
-_RELEASE = (
+_RELEASE_STEPS = (
     preprocessors.CheckCellMetadata,
     preprocessors.LockCells,
     _ClearSolutions,
@@ -44,6 +46,7 @@ _RELEASE = (
 _HEADING = re.compile(r"^## (\d+)\. (.+) \((\d+) points?\)$", re.MULTILINE)
 _CRITERION = re.compile(r"^\| *(.+?) *\| *(\d+) *\|$", re.MULTILINE)
 _MARKER = re.compile(r"(begin|end)\W*(solution|hidden\W*test|mark\W*scheme)", re.IGNORECASE)
+_INSTALL_HINT = re.compile(r'"This notebook needs adlib\..*?%pip install [^"\n]*"', re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,7 @@ class Part:
     points: float
     code: str = ""
     names: tuple[str, ...] = ()
-    cell: str = ""
+    cell: str = ""  # the nbgrader id of the test
 
 
 @dataclass
@@ -86,13 +89,22 @@ class ProblemSet:
 
     @property
     def tests(self) -> list[Part]:
-        return [test for question in self.questions for test in question.tests]
+        tests = []
+        for question in self.questions:
+            tests += question.tests
+        return tests
+
+    @property
+    def derivations(self) -> list[Question]:
+        """The questions that a person marks, by a rubric."""
+        return [question for question in self.questions if question.rubric]
 
     @property
     def points(self) -> float:
         return sum(question.points for question in self.questions)
 
 
+# The set of a file that answers none. It alone has no name.
 UNKNOWN = ProblemSet("", "A file that could not be graded", NotebookNode(), NotebookNode(), [], [])
 
 
@@ -104,7 +116,7 @@ def grade_id(cell: NotebookNode) -> str:
 @lru_cache(maxsize=1024)
 def fingerprint(text: str) -> str:
     """A digest of a cell's text without its install hint, which names an address or a version."""
-    plain = re.sub(r'(?s)"This notebook needs adlib\..*?%pip install [^"\n]*"', "", text).strip()
+    plain = _INSTALL_HINT.sub("", text).strip()
     return hashlib.sha256(plain.encode()).hexdigest()[:16]
 
 
@@ -119,31 +131,6 @@ def load_sets(folder: Path = SOURCE) -> list[ProblemSet]:
     return sets
 
 
-def release(sets: list[ProblemSet], out: Path) -> list[Path]:
-    """Write the student versions, and the wheel that their install hint names."""
-    if out.resolve() == SOURCE.resolve():
-        raise ValueError(f"--out is {out}, which holds the solutions. Give another folder.")
-    out.mkdir(parents=True, exist_ok=True)
-    paths = [out / f"{problems.name}.ipynb" for problems in sets]
-    for problems, path in zip(sets, paths, strict=True):
-        nbformat.write(tagged_for_nbgrader(problems.released, problems), path)
-    return [*paths, build_wheel(out)]
-
-
-def tagged_for_nbgrader(notebook: NotebookNode, problems: ProblemSet) -> NotebookNode:
-    """A copy whose cells have their types in an exported course.
-
-    A student may hand in the site's copy there, and nbgrader fails on a cell of another type.
-    """
-    notebook = deepcopy(notebook)
-    for cell in notebook.cells:
-        if cell.source.startswith('STUDENT_ID = ""'):
-            cell.metadata.nbgrader.solution = False  # nbgrader would clear an answer cell
-        elif cell.source in problems.given[:1]:
-            cell.metadata.nbgrader.update(grade=True, points=0)  # only a test may hide lines
-    return notebook
-
-
 def _load(path: Path) -> ProblemSet:
     source = nbformat.read(path, as_version=4)
     for k, cell in enumerate(source.cells, start=1):
@@ -151,37 +138,62 @@ def _load(path: Path) -> ProblemSet:
             raise ValueError(
                 f"cell {k} has no nbgrader id. Make it read-only, an answer or a test."
             )
-    for cell in source.cells:
         cell.source = with_wheel_hint(cell.source)
+    released = _student_version(source)
+    questions = _questions(source)
+    answers = _answer_names(questions)
+    for question in questions:
+        _find_parts(question, answers)
+    return ProblemSet(
+        name=path.stem,
+        title=source.cells[0].source.splitlines()[0].lstrip("# "),
+        source=source,
+        released=released,
+        given=[cell.source for cell in source.cells if _is_given(cell)],
+        questions=questions,
+        handed_out=_handed_out(path, source, released),
+    )
+
+
+def _student_version(source: NotebookNode) -> NotebookNode:
+    """A copy without the solutions, the hidden tests and the outputs."""
     released = deepcopy(source)
-    for step in _RELEASE:
+    for step in _RELEASE_STEPS:
         released, _ = step().preprocess(released, {})
     for cell in released.cells:
         # nbgrader passes over a misspelt marker, and would publish what it was meant to hide.
-        if marker := _MARKER.search(cell.source):
+        marker = _MARKER.search(cell.source)
+        if marker:
             raise ValueError(f"cell {grade_id(cell)} has a stray {marker[0]!r}. Mend the marker.")
+    return released
 
-    given, questions = [], []
+
+def _is_given(cell: NotebookNode) -> bool:
+    return cell.cell_type == "code" and not is_solution(cell) and not is_grade(cell)
+
+
+def _questions(source: NotebookNode) -> list[Question]:
+    """Split the cells at the numbered headings. Those before the first belong to no question."""
+    questions = []
     for cell in source.cells:
-        if cell.cell_type == "markdown" and (heading := _HEADING.search(cell.source)):
-            questions.append(Question(int(heading[1]), heading[2], float(heading[3])))
+        heading = _HEADING.search(cell.source)
+        if heading and cell.cell_type == "markdown":
+            number, title, points = heading.groups()
+            questions.append(Question(int(number), title, float(points)))
         if questions:
             questions[-1].cells.append(cell)
-        if cell.cell_type == "code" and not is_solution(cell) and not is_grade(cell):
-            given.append(cell.source)
-    answers = {
-        symbol.get_name()
-        for question in questions
-        for cell in question.cells
-        if cell.cell_type == "code" and is_solution(cell)
-        for symbol in _symbols(cell).get_symbols()
-        if symbol.is_assigned()
-    }
+    return questions
+
+
+def _answer_names(questions: list[Question]) -> set[str]:
+    """The names that the model answers define."""
+    names = set()
     for question in questions:
-        _find_parts(question, answers)
-    texts = _handed_out(path, source, released)
-    title = source.cells[0].source.splitlines()[0].lstrip("# ")
-    return ProblemSet(path.stem, title, source, released, given, questions, texts)
+        for cell in question.cells:
+            if cell.cell_type == "code" and is_solution(cell):
+                symbols = _symbols(cell).get_symbols()
+                names |= {symbol.get_name() for symbol in symbols if symbol.is_assigned()}
+    return names
 
 
 def _handed_out(path: Path, source: NotebookNode, released: NotebookNode) -> dict[str, str]:
@@ -190,13 +202,18 @@ def _handed_out(path: Path, source: NotebookNode, released: NotebookNode) -> dic
     A text that several cells share names none of them.
     """
     record = path.with_name("earlier.json")
-    earlier = json.loads(record.read_text("utf-8")).get(path.stem, {}) if record.exists() else {}
+    names: dict[str, str] = {}
+    if record.exists():
+        names = json.loads(record.read_text("utf-8")).get(path.stem, {})
     # An instructor may try the grader on the source, whose tests must not reach a feedback page.
-    cells = [*released.cells, *(cell for cell in source.cells if not is_solution(cell))]
-    texts: dict[str, str] = {}
-    for text, name in [*earlier.items(), *((fingerprint(c.source), grade_id(c)) for c in cells)]:
-        texts[text] = name if texts.get(text, name) == name else ""
-    return texts
+    read_only = [cell for cell in source.cells if not is_solution(cell)]
+    for cell in released.cells + read_only:
+        digest = fingerprint(cell.source)
+        if digest not in names:
+            names[digest] = grade_id(cell)
+        elif names[digest] != grade_id(cell):
+            names[digest] = ""
+    return names
 
 
 def _symbols(cell: NotebookNode) -> symtable.SymbolTable:
@@ -207,25 +224,33 @@ def _symbols(cell: NotebookNode) -> symtable.SymbolTable:
 
 
 def _globals_read(table: symtable.SymbolTable) -> Iterator[str]:
-    yield from (s.get_name() for s in table.get_symbols() if s.is_global() and s.is_referenced())
+    """The global names that some code reads, in its functions too."""
+    for symbol in table.get_symbols():
+        if symbol.is_global() and symbol.is_referenced():
+            yield symbol.get_name()
     for inner in table.get_children():
         yield from _globals_read(inner)
 
 
 def _find_parts(question: Question, answers: set[str]) -> None:
+    """Fill in a question's tests and rubric, and see that their points add up."""
     for cell in filter(is_grade, question.cells):
         points = cell.metadata.nbgrader.points
         if is_solution(cell):
             rows = _CRITERION.findall(question.cells[0].source)
             question.rubric = [Part(label, float(worth)) for label, worth in rows]
         elif points:  # a test worth nothing is there for the student to run
-            label = cell.source.splitlines()[0].partition(": ")[2].rstrip(".")
-            label = label[:1].upper() + label[1:]
             names = tuple(sorted(answers.intersection(_globals_read(_symbols(cell)))))
-            question.tests.append(Part(label, points, cell.source, names, grade_id(cell)))
+            question.tests.append(Part(_label(cell), points, cell.source, names, grade_id(cell)))
     total = sum(part.points for part in question.tests + question.rubric)
     if total != question.points:
         raise ValueError(
             f"question {question.number} is headed {question.points:g} points, but its tests "
             f"and rubric add up to {total:g}. Make them agree."
         )
+
+
+def _label(test: NotebookNode) -> str:
+    """The words after the colon in a test's opening comment, with a capital letter."""
+    words = test.source.splitlines()[0].partition(": ")[2].rstrip(".")
+    return words[:1].upper() + words[1:]

@@ -1,5 +1,7 @@
 """adlib as one file, so that students need no access to the repository."""
 
+from __future__ import annotations
+
 import re
 from pathlib import Path
 

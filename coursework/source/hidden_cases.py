@@ -3,6 +3,8 @@
 Students do not get this file.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cache
 from itertools import compress, product
@@ -23,13 +25,11 @@ def city(seed: int, *, closed: bool, size: int = 6) -> tuple[Network, float, Flo
     """
     rng = np.random.default_rng(seed)
     while True:
-        names = rng.permutation(list("ABCDEFGHIJKL"[:size])).tolist()
-        ring = zip(names, names[1:] + names[:1], strict=True)
-        arcs = sorted({*ring, *((i, j) for i, j in product(names, names) if rng.random() < 0.45)})
-        arcs = [(i, j) for i, j in arcs if i != j]
+        arcs = _ring_with_chords(rng, size)
         demand = 4 * rng.lognormal(0, 1.0 if closed else 0.3, len(arcs))
         rows = [(*arcs[k], demand[k], rng.uniform(1, 3)) for k in rng.permutation(len(arcs))]
-        net, cost = Network.from_arcs(rows), rng.uniform(0.3, 0.6)
+        net = Network.from_arcs(rows)
+        cost = rng.uniform(0.3, 0.6)
         ads = rng.uniform(0, 0.4, len(arcs))
         best = adlib.optimal_prices(net, cost, ads)
         clear = np.maximum(1 - best.price, best.multiplier).min() > 0.01  # no arc is at a kink
@@ -38,13 +38,28 @@ def city(seed: int, *, closed: bool, size: int = 6) -> tuple[Network, float, Flo
             return net, cost, ads
 
 
+def _names(rng: np.random.Generator, size: int) -> list[str]:
+    """Letters for the locations, out of order."""
+    return rng.permutation(list("ABCDEFGHIJKL"[:size])).tolist()
+
+
+def _ring_with_chords(rng: np.random.Generator, size: int) -> list[tuple[str, str]]:
+    """The arcs of a one-way ring, and others at random."""
+    names = _names(rng, size)
+    ring = set(zip(names, names[1:] + names[:1], strict=True))
+    chords = {pair for pair in product(names, names) if rng.random() < 0.45}
+    return sorted((i, j) for i, j in ring | chords if i != j)
+
+
 def two_way_city(seed: int, size: int = 6) -> Network:
     """A ring with chords, each with an arc both ways. Times differ by direction."""
     rng = np.random.default_rng(seed)
-    names, rows = rng.permutation(list("ABCDEFGHIJKL"[:size])).tolist(), []
+    names = _names(rng, size)
+    rows = []
     for k, i in enumerate(names):
         for j in names[k + 1 :]:
-            if j == names[k + 1] or (i, j) == (names[0], names[-1]) or rng.random() < 0.4:
+            on_ring = j == names[k + 1] or (i, j) == (names[0], names[-1])
+            if on_ring or rng.random() < 0.4:
                 out, back = rng.uniform(1, 9, 2)
                 rows.append((i, j, out, rng.uniform(1, 3)))
                 rows.append((j, i, back, rng.uniform(1, 3)))
@@ -81,8 +96,10 @@ def fall(net: Network, conductance: Floats, sent: Floats) -> Floats:
 
 def slope(net: Network, margin: Floats, change: Floats, field: str) -> Floats:
     """The derivative of a field of the optimum along ``change``, by central differences."""
-    up, down = (getattr(solve(net, margin + t * change), field) for t in (1e-5, -1e-5))
-    return (up - down) / 2e-5
+    step = 1e-5
+    up = getattr(solve(net, margin + step * change), field)
+    down = getattr(solve(net, margin - step * change), field)
+    return (up - down) / (2 * step)
 
 
 def crossing(function: Callable[[float], float], low: float, high: float) -> float:
@@ -90,20 +107,29 @@ def crossing(function: Callable[[float], float], low: float, high: float) -> flo
     below = function(low) < 0
     for _ in range(36):
         middle = (low + high) / 2
-        low, high = (middle, high) if (function(middle) < 0) == below else (low, middle)
+        if (function(middle) < 0) == below:
+            low = middle
+        else:
+            high = middle
     return high
 
 
 def kink(net: Network, margin: Floats, change: Floats) -> float:
     """Where the closed arcs first differ along ``change``. They never return to the same set."""
     closed = solve(net, margin).closed
-    return crossing(lambda t: (solve(net, margin + t * change).closed != closed).sum() - 0.5, 0, 20)
+
+    def side(t: float) -> float:
+        same = np.array_equal(solve(net, margin + t * change).closed, closed)
+        return -1 if same else 1
+
+    return crossing(side, 0, 20)
 
 
 def drop_off_levy(net: Network, cost: float, levy: float) -> tuple[adlib.Prices, float]:
     """The optimum with a levy on arrivals at the first location, and what the levy raises."""
-    best = adlib.optimal_prices(net, cost + levy * (net.head == 0) / net.travel_time)
-    return best, levy * best.flow[net.head == 0].sum()
+    levied = net.head == 0
+    best = adlib.optimal_prices(net, cost + np.where(levied, levy, 0) / net.travel_time)
+    return best, levy * best.flow[levied].sum()
 
 
 def capped(net: Network, cap: float, margin: Floats) -> tuple[Floats, Floats, float]:
@@ -112,7 +138,8 @@ def capped(net: Network, cap: float, margin: Floats) -> tuple[Floats, Floats, fl
     The cap obliges each arc to carry θ(1 - cap). Gradient steps on the dual function, scaled
     by L⁺, find the potentials that balance the flows.
     """
-    arcs, weight = incidence(net), net.demand * net.travel_time
+    arcs = incidence(net)
+    weight = net.demand * net.travel_time
     inverse = np.linalg.inv(laplacian(net, net.demand / net.travel_time) + 1)
     step = (arcs @ inverse @ arcs.T) * net.demand / net.travel_time[:, None]
     share = margin / 2
@@ -121,7 +148,9 @@ def capped(net: Network, cap: float, margin: Floats) -> tuple[Floats, Floats, fl
         share = share - move
         if abs(move).max() < 1e-12:
             served = np.maximum(share, 1 - cap)
-            return 1 - served, 2 * weight * (served - share), weight @ (served * (margin - served))
+            multiplier = 2 * weight * (served - share)
+            payoff = weight @ (served * (margin - served))
+            return 1 - served, multiplier, payoff
     raise ArithmeticError("The capped prices did not converge.")
 
 
@@ -144,9 +173,11 @@ def best_profit(net: Network, offers: Floats, fees: Floats) -> float:
 @cache
 def market(seed: int, count: int) -> tuple[Network, Floats, Floats]:
     """Offers whose fees are near what each gains alone, at a cost of 0.6."""
-    net, rng = city(seed, closed=True, size=5)[0], np.random.default_rng(seed)
+    net, _, _ = city(seed, closed=True, size=5)
+    rng = np.random.default_rng(seed)
     shape = count, len(net.arcs)
-    offers = rng.uniform(0.2, 0.9, shape) * (rng.random(shape) < 0.3)
+    amounts = rng.uniform(0.2, 0.9, shape)
+    offers = np.where(rng.random(shape) < 0.3, amounts, 0)
     alone = [solve(net, 0.4 + bids).payoff for bids in offers]
     gains = np.array(alone) - adlib.optimal_prices(net, 0.6).payoff
     return net, offers, gains * rng.uniform(0.6, 1.4, count) + 0.01
@@ -173,8 +204,10 @@ def _best_price(rate: float, unit_cost: float) -> tuple[float, float]:
 
 def flat(net: Network, rate: float, cost: float, ratio: float, lease: float) -> tuple[float, float]:
     """The best flat price and its profit."""
-    full, empty = net.demand @ net.travel_time, empty_time(net, net.demand)
-    price, each = _best_price(rate, (cost * (full + ratio * empty) + lease * (full + empty)) / full)
+    full = net.demand @ net.travel_time
+    empty = empty_time(net, net.demand)
+    unit_cost = (cost * (full + ratio * empty) + lease * (full + empty)) / full
+    price, each = _best_price(rate, unit_cost)
     return price, each * full
 
 

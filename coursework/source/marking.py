@@ -4,6 +4,8 @@ A test speaks to the student through a Mistake. Its message says what went wrong
 what the right value was.
 """
 
+from __future__ import annotations
+
 import sys
 import traceback
 import warnings
@@ -22,6 +24,7 @@ LINEAR_ALGEBRA = ("numpy.linalg", "scipy.linalg", "scipy.sparse.linalg")
 ONE_SOLVE = {"optimal_prices": 1, "laplacian": np.inf, "effective_resistance": np.inf}
 TWO_SOLVES = ONE_SOLVE | {"optimal_prices": 2}
 
+# An exported nbgrader course keeps its own copy of this file, and so of these names of adlib's.
 _WATCHED = ("adlib", "cvxpy", "networkx", "scipy.optimize")
 # Building a network, importing, and reading or printing a result solve nothing.
 _FREE_MODULES = ("adlib.network", "adlib.examples")
@@ -46,12 +49,13 @@ class _Watch:
     """A tracer that sees each call into a watched package, whatever alias it goes by."""
 
     def __init__(self, watched: tuple[str, ...], may_call: Mapping[str, float]) -> None:
-        self.watched, self.may_call = watched, may_call
+        self.watched = watched
+        self.may_call = may_call
         self.calls: Counter[str] = Counter()
         self.inside = False
         self.complaint = ""
 
-    def __call__(self, frame: FrameType, event: str, _: Any) -> "_Watch | None":
+    def __call__(self, frame: FrameType, event: str, _: Any) -> _Watch | None:
         if event == "return":
             self.inside = False
         elif event == "call":
@@ -59,17 +63,20 @@ class _Watch:
             module = "" if self.inside else str(frame.f_globals.get("__name__"))
             if not module.startswith(self.watched):
                 return None
-            self.inside, frame.f_trace_lines = True, False
+            self.inside = True
+            frame.f_trace_lines = False
             self._count(module, frame.f_code.co_qualname)
         return self
 
     def _count(self, module: str, name: str) -> None:
+        """Count a call, and fail if it is one too many. Another package counts as one name."""
         if module in _FREE_MODULES or name.startswith(_FREE_NAMES):
             return
         if not module.startswith("adlib"):
             name = next(filter(module.startswith, self.watched))
         self.calls[name] += 1
-        if not (most := self.may_call.get(name, 0)):
+        most = self.may_call.get(name, 0)
+        if not most:
             self.complaint = f"This question asks for your own code, and yours calls {name}."
         elif self.calls[name] > most:
             self.complaint = f"Your code calls {name} too often: the limit is {most}."
@@ -89,7 +96,8 @@ def attempt(
     and how often. With ``read_only``, it must leave its arguments as they were.
     """
     copies: list[Any] = [a if isinstance(a, Network) else deepcopy(a) for a in arguments]
-    watch, previous = _Watch(_WATCHED + also_watch, may_call), sys.gettrace()
+    watch = _Watch(_WATCHED + also_watch, may_call)
+    previous = sys.gettrace()
     sys.settrace(watch)
     try:
         with np.errstate(), warnings.catch_warnings():  # a setting made inside ends with the call
@@ -151,26 +159,29 @@ def compare(
         values = np.asarray(answer, dtype=float).squeeze()
     except (TypeError, ValueError):
         raise Mistake(f"Give numbers, not a {type(answer).__name__[:40]}. {hint}") from None
+    if _is_close(values, right, tolerance):
+        return
 
-    def equals(other: Any, tolerance: float = tolerance) -> bool:
-        other = np.asarray(other, dtype=float)
-        scale = np.abs(other[np.isfinite(other)]).max(initial=1e-3)
-        return values.shape == other.shape and np.allclose(
-            values, other, 0, tolerance * scale, equal_nan=True
-        )
+    kind = ("one number", "a vector", "a matrix")[np.ndim(right)]
+    require(values.shape == np.shape(right), f"The answer has the wrong shape for {kind} here.")
+    if np.isnan(values).any():
+        hint = f"The answer holds NaN, as from 0/0 or the root of a negative number. {hint}"
+    for advice, wrong in slips.items():
+        require(not _is_close(values, wrong, tolerance), advice)
+    # Dividing by a zero that rounding has spoilt gives a huge number in place of infinity.
+    values = np.where(np.abs(values) > 1e9, np.inf, values)
+    if _is_close(values, right, max(10 * tolerance, near)):
+        raise NearMiss(f"This is very close. Was a number rounded on the way? {hint}")
+    raise Mistake(hint)
 
-    if not equals(right):
-        kind = ("one number", "a vector", "a matrix")[np.ndim(right)]
-        require(values.shape == np.shape(right), f"The answer has the wrong shape for {kind} here.")
-        if np.isnan(values).any():
-            hint = f"The answer holds NaN, as from 0/0 or the root of a negative number. {hint}"
-        for advice, wrong in slips.items():
-            require(not equals(wrong), advice)
-        # Dividing by a zero that rounding has spoilt gives a huge number in place of infinity.
-        values = np.where(np.abs(values) > 1e9, np.inf, values)
-        if equals(right, max(10 * tolerance, near)):
-            raise NearMiss(f"This is very close. Was a number rounded on the way? {hint}")
-        raise Mistake(hint)
+
+def _is_close(values: np.ndarray, target: Any, tolerance: float) -> bool:
+    """Whether the values have the target's shape, and are within a share of its largest entry."""
+    target = np.asarray(target, dtype=float)
+    if values.shape != target.shape:
+        return False
+    scale = np.abs(target[np.isfinite(target)]).max(initial=1e-3)
+    return np.allclose(values, target, rtol=0, atol=tolerance * scale, equal_nan=True)
 
 
 def compare_personal(

@@ -13,12 +13,13 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from coursework import __main__ as commands, kernel
-from coursework.autograde import autograde
+from coursework import __main__ as commands
+from coursework.collecting.intake import collect
 from coursework.grading import grade
-from coursework.intake import collect
-from coursework.judge import comment, doubt
-from coursework.kernel import Limits
+from coursework.marking.autograde import autograde
+from coursework.running import runner
+from coursework.running.judge import comment, doubt
+from coursework.running.program import Limits, Outcome
 from coursework.sets import load_sets
 
 sets = cache(load_sets)
@@ -152,15 +153,15 @@ def enter(path, change):
 
 @pytest.fixture
 def runs(monkeypatch):
-    """Stand in for the kernel, and record each run. Only a cell that says WRONG fails a test."""
+    """Stand in for the runner, and record each run. Only a cell that says WRONG fails a test."""
 
     def run(program, _):
         seen.append(program)
         wrong = any("WRONG" in step.code for step in program.steps)
-        return [kernel.Outcome("Mistake" * (wrong and step.is_test)) for step in program.steps]
+        return [Outcome("Mistake" * (wrong and step.is_test)) for step in program.steps]
 
     seen = []
-    monkeypatch.setattr(kernel, "run", run)
+    monkeypatch.setattr(runner, "run", run)
     return seen
 
 
@@ -179,14 +180,14 @@ def run_here(notebook, path):
         for step in program.steps:
             try:
                 exec(step.code, names)
-                outcomes.append(kernel.Outcome())
+                outcomes.append(Outcome())
             except Exception as error:
-                outcomes.append(kernel.Outcome("Error", comment(error), doubt=doubt(error)))
+                outcomes.append(Outcome("Error", comment(error), doubt=doubt(error)))
         return outcomes
 
     [work], _ = collect(hand_in(notebook, path).parent, sets())
     work.fault, work.typed = "", work.numbers  # run even a blank one, and with no second id
-    with patch.object(kernel, "run", run):
+    with patch.object(runner, "run", run):
         return autograde(work, LIMITS, path.parent / ".runs")
 
 

@@ -18,12 +18,12 @@ from coursework_class import (
     zipped,
 )
 
-from coursework import download
-from coursework.download import read_download
+from coursework.collecting.identity import identify
+from coursework.collecting.intake import collect
 from coursework.grading import grade
-from coursework.identity import identify
-from coursework.intake import collect
-from coursework.layouts import Layout
+from coursework.systems import download
+from coursework.systems.download import read_download
+from coursework.systems.layouts import Layout
 
 ONE, TWO = answering("ab1"), answering("0012")
 RECEIPT = (

@@ -9,9 +9,9 @@ import pytest
 from coursework_class import LIMITS, answering, blank, cell, hand_in, solved, table, toy
 from nbformat.v4 import new_code_cell, new_notebook
 
-from coursework import kernel
 from coursework.grading import grade
-from coursework.kernel import Limits
+from coursework.running import runner
+from coursework.running.program import Limits
 
 
 @pytest.fixture(scope="module")
@@ -135,7 +135,7 @@ def test_a_kernel_that_cannot_start_is_not_the_students_zero(tmp_path, monkeypat
     def refuse(*_):
         raise RuntimeError("Kernel died")
 
-    monkeypatch.setattr(kernel, "run", refuse)
+    monkeypatch.setattr(runner, "run", refuse)
     hand_in(solved(toy(), "ab1"), tmp_path / "class" / "ab1.ipynb")
     [row] = grade(tmp_path / "class", tmp_path / "out", [toy()], LIMITS)
     assert (row["status"], row["unmarked"]) == ("not graded", 10)

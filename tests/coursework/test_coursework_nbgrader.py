@@ -11,8 +11,8 @@ from nbgrader.converters import Autograde, GenerateAssignment
 from nbgrader.coursedir import CourseDirectory
 from nbgrader.preprocessors import ClearHiddenTests, ClearSolutions
 
-from coursework.intake import collect
-from coursework.sets import tagged_for_nbgrader
+from coursework.collecting.intake import collect
+from coursework.releasing.student_versions import tagged_for_nbgrader
 from coursework.wheel import wheel_name
 
 NAME = "problem-set-2"

@@ -9,8 +9,9 @@ import pytest
 import yaml
 from coursework_class import blank, cell, hand_in, main, sets
 
-from coursework.intake import collect
-from coursework.sets import SOURCE, load_sets, tagged_for_nbgrader
+from coursework.collecting.intake import collect
+from coursework.releasing.student_versions import tagged_for_nbgrader
+from coursework.sets import SOURCE, load_sets
 from coursework.wheel import wheel_name
 
 ROOT = Path(__file__).parents[2]
