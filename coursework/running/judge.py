@@ -61,6 +61,7 @@ class Judge:
         self._modules = helper_modules | libraries
         owners = [*libraries.values(), *_classes_of_adlib(libraries)]
         self._saved = [(owner, dict(vars(owner))) for owner in owners]
+        self._public_names = dir(adlib)
         self._builtins = {name: value for name, value in vars(builtins).items() if name != "_"}
         self._recursion_limit = sys.getrecursionlimit()
 
@@ -87,7 +88,7 @@ class Judge:
                     setattr(owner, name, saved[name])
         # adlib keeps a name once it has looked it up, and may have found a student's stand-in.
         # Without the name, it looks again, in the module that has just been restored.
-        for name in adlib.__all__:
+        for name in self._public_names:
             if name in vars(adlib) and not isinstance(vars(adlib)[name], ModuleType):
                 delattr(adlib, name)
 

@@ -159,7 +159,7 @@ class _Session:
         before = dict(namespace)
         self.shell.errors.clear()
         sys.stdout = sys.stderr = _LimitedOutput(self.send)
-        await self._run_statements(step)
+        await self.run_statements(step)
         self.judge.restore_libraries()
 
         bound = [
@@ -177,7 +177,7 @@ class _Session:
             outcome["message"] = str(errors[0])[:_LONGEST_MESSAGE]
         return outcome
 
-    async def _run_statements(self, step: dict[str, Any]) -> None:
+    async def run_statements(self, step: dict[str, Any]) -> None:
         """Run each statement, even after one fails: an odd line must not cost the answer below."""
         file, statements = self.shell.parse(step["code"])
         for k, statement in enumerate(statements):

@@ -6,6 +6,7 @@ import re
 import pytest
 from coursework_class import blank, cell, hand_in, lost, main, run_here, sets, solved
 
+import adlib
 from coursework.sets import SOURCE
 
 NUMBERS = [1, 2, 3, 4, 5]
@@ -181,6 +182,21 @@ def test_a_borrowed_answer_does_not_pass(tmp_path, number, failing, called, code
     comments = lost(run_here(notebook, tmp_path / "ab123.ipynb"))
     assert list(comments) == failing.split()
     assert all(f"yours calls {called}" in comment for comment in comments.values())
+
+
+def test_building_a_network_and_reading_a_result_are_not_borrowing():
+    """marking.py knows what is free by the names of adlib's modules and classes."""
+    from marking import attempt
+
+    triangle = adlib.examples.triangle()
+    results = [adlib.optimal_prices(triangle), adlib.optimal_plan(triangle)]
+
+    def answer():
+        net = adlib.Network.from_arcs([("A", "B", 3, 1), ("B", "A", 1, 1)])
+        shown = [(repr(each), each.to_frame()) for each in [net, *results]]
+        return shown, results[0].closed, adlib.examples.ring(3), repr(adlib.Exponential(2))
+
+    assert attempt(answer)
 
 
 @pytest.mark.parametrize("number", NUMBERS)

@@ -1,8 +1,12 @@
 """Right work keeps its points whatever is left round it, and wrong work gains none."""
 
 import pytest
-from coursework_class import add, answering, cell, hand_in, lost, run_one, toy
+from coursework_class import LIMITS, add, answering, cell, hand_in, lost, run_one, toy
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output, new_raw_cell
+
+from coursework.running import runner
+from coursework.running.program import Program, Step
+from coursework.sets import SOURCE
 
 DOUBLE = "def double(x):\n    return sum([x, np.abs(x)])"
 SQUARE = "def square(x):\n    return sum([double(x) * x / 2])"
@@ -46,6 +50,50 @@ def test_nothing_left_behind_makes_a_wrong_answer_right(score):
     notebook = answering("ab1", q1="double = lambda x: 4", q2="square = abs")
     result = score(add(notebook, "data", scratch))
     assert (lost(result), result.work.notes) == ({"1a": "Try again.", "2a": "Try again."}, [])
+
+
+EVERY_FUNCTION_OF_ADLIB = """
+import sys
+for name, module in list(sys.modules.items()):
+    if name.startswith("adlib"):
+        for key, value in list(vars(module).items()):
+            if callable(value):
+                setattr(module, key, None)
+"""
+PATCHES = [
+    "adlib.optimal_prices = None",
+    "adlib.__all__.clear()\nadlib.optimal_prices = None",
+    "import adlib.pricing\nadlib.pricing.optimal_prices = None\nadlib.optimal_prices",
+    "adlib.__getattr__ = None",
+    "import importlib\nimportlib.import_module = None",
+    "import lazy_loader\nlazy_loader.importlib = None",
+    "import adlib._arguments\nadlib._arguments.per_arc = None",
+    "import adlib._series\nadlib._series.is_series = None",
+    "import adlib.certificate\nadlib.certificate.traffic = None",
+    "import adlib.circuit\nadlib.circuit.Circuit.__init__ = None",
+    "adlib.Network.__init__ = adlib.Prices.__init__ = None",
+    EVERY_FUNCTION_OF_ADLIB,
+]
+PRICES = """
+best = adlib.optimal_prices(adlib.examples.shuttle(), 0.6, {(1, 2): 0.4})
+assert abs(best.payoff - 0.27) < 1e-9
+"""
+
+
+@pytest.mark.parametrize("patch", PATCHES, ids=lambda patch: patch.split("\n")[-1] or "everything")
+def test_a_patch_to_adlib_does_not_reach_a_test(patch):
+    """In its own cell the patch breaks adlib, which shows that there is something to undo."""
+    steps = [Step(f"{patch}\n{PRICES}"), Step(PRICES, is_test=True)]
+    patched, tested = runner.run(Program("ab1", ["import adlib"], str(SOURCE), steps), LIMITS)
+    assert patched.error in ("TypeError", "AttributeError")
+    assert not tested.failed
+
+
+def test_given_code_and_tests_are_compiled_as_in_a_notebook():
+    code = "def f(x: int): pass\nassert f.__annotations__ == {'x': int}"
+    steps = [Step(code), Step(code, is_test=True)]
+    outcomes = runner.run(Program("ab1", [code], str(SOURCE), steps), LIMITS)
+    assert not any(outcome.failed for outcome in outcomes)
 
 
 def test_a_try_before_the_answer_cell_is_not_the_answer(score):
