@@ -4,6 +4,8 @@ Each run has a process of its own, so that its peak memory is its own. Imports a
 The larger file takes 1.8 GB of the temporary folder.
 """
 
+from __future__ import annotations
+
 import json
 import statistics
 import subprocess
@@ -12,6 +14,7 @@ import tempfile
 import time
 import warnings
 from pathlib import Path
+from typing import NamedTuple
 
 import duckdb
 import numpy as np
@@ -22,6 +25,14 @@ from adlib import Network, read_trips
 from benchmarks.common import peak_gigabytes, print_table, verdict
 
 SMALL, LARGE, LOCATIONS = 2_000_000, 20_000_000, 15
+
+
+class Run(NamedTuple):
+    """What one method took, and how many trips it kept."""
+
+    seconds: float
+    gigabytes: float
+    trips: int
 
 
 def generate(path: Path, rows: int) -> None:
@@ -59,7 +70,7 @@ def with_adlib(path: str) -> tuple[int, Network]:
 def with_pandas(path: str) -> tuple[int, Network]:
     """The same as one would write it by hand, with the defaults of pandas and scikit-learn."""
     times = ["tpep_pickup_datetime", "tpep_dropoff_datetime"]
-    places = [f"{end}_{x}" for end in ("pickup", "dropoff") for x in ("longitude", "latitude")]
+    places = ["pickup_longitude", "pickup_latitude", "dropoff_longitude", "dropoff_latitude"]
     table = pd.read_csv(path, usecols=times + places, parse_dates=times)
     table["slots"] = (table[times[1]] - table[times[0]]).dt.total_seconds() / 600
     table = table[(table[places] != 0).all(axis=1) & (table.slots > 0) & (table.slots <= 138)]
@@ -71,23 +82,36 @@ def with_pandas(path: str) -> tuple[int, Network]:
     return len(table), Network.from_arrays(arcs.i, arcs.j, arcs["size"], arcs["mean"])
 
 
-def measure(method: str, path: Path, runs: int) -> tuple[float, float, int]:
-    """The median seconds, the most gigabytes, and the trips kept."""
+def run_here(method: str, path: str) -> Run:
+    """One run, in this process."""
+    read = {"with_adlib": with_adlib, "with_pandas": with_pandas}[method]
+    warnings.filterwarnings("ignore", "Left out of the network")
+    start = time.perf_counter()
+    count, net = read(path)
+    assert len(net.locations) == LOCATIONS
+    return Run(time.perf_counter() - start, peak_gigabytes(), count)
+
+
+def measure(method: str, path: Path, repeats: int = 3) -> Run:
+    """The median time and the most memory of some runs, each in a process of its own."""
     command = [sys.executable, "-m", "benchmarks.trips", method, str(path)]
-    times, peaks, counts = zip(
-        *(json.loads(subprocess.check_output(command)) for _ in range(runs)), strict=True
+    runs = [Run(*json.loads(subprocess.check_output(command))) for _ in range(repeats)]
+    return Run(
+        seconds=statistics.median(run.seconds for run in runs),
+        gigabytes=max(run.gigabytes for run in runs),
+        trips=runs[0].trips,
     )
-    return statistics.median(times), max(peaks), counts[0]
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "trips.csv")
         generate(path, SMALL)
-        small, peer = measure("with_adlib", path, 3), measure("with_pandas", path, 3)
+        small = measure("with_adlib", path)
+        peer = measure("with_pandas", path)
         generate(path, LARGE)
-        large = measure("with_adlib", path, 3)
-    assert small[2] == peer[2], "the two methods kept different trips"
+        large = measure("with_adlib", path)
+    assert small.trips == peer.trips, "the two methods kept different trips"
 
     runs = [
         ("adlib", SMALL, small),
@@ -97,9 +121,14 @@ def main() -> None:
     print_table(
         f"Trip records to {LOCATIONS} locations",
         ["method", "rows", "seconds", "peak memory (GB)"],
-        [(name, f"{rows:,}", f"{run[0]:.2f}", f"{run[1]:.2f}") for name, rows, run in runs],
+        [
+            (name, f"{rows:,}", f"{run.seconds:.2f}", f"{run.gigabytes:.2f}")
+            for name, rows, run in runs
+        ],
     )
-    faster, growth, peak = peer[0] / small[0], large[0] / small[0], max(small[1], large[1])
+    faster = peer.seconds / small.seconds
+    growth = large.seconds / small.seconds
+    peak = max(small.gigabytes, large.gigabytes)
     print_table(
         "Trip records: targets",
         ["measure", "result", "target", "verdict"],
@@ -115,10 +144,4 @@ if __name__ == "__main__":
     if len(sys.argv) == 1:
         main()
     else:
-        warnings.filterwarnings("ignore", "Left out of the network")
-        start = time.perf_counter()
-        count, net = {"with_adlib": with_adlib, "with_pandas": with_pandas}[sys.argv[1]](
-            sys.argv[2]
-        )
-        assert len(net.locations) == LOCATIONS
-        print(json.dumps([time.perf_counter() - start, peak_gigabytes(), count]))
+        print(json.dumps(run_here(method=sys.argv[1], path=sys.argv[2])))

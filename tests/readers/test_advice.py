@@ -31,7 +31,10 @@ from town import (
 )
 
 import adlib
-from adlib.readers import _grids, _text, records, tntp
+from adlib.readers import tntp
+from adlib.readers.files import file as files
+from adlib.readers.tables import grids
+from adlib.readers.trips import read as records
 
 pytestmark = pytest.mark.slow
 
@@ -147,11 +150,11 @@ case("may be chance.*leave it out", lambda: two(trips(form="%F %R:09"), trips())
 case("Read fewer files", limited(records, "MOST_ROWS", 8, lambda: year("y")), lambda _: T())
 case(
     "rows; the limit.*read_trips",
-    limited(_grids, "MOST_ROWS", 5, lambda: N(trips())),
+    limited(grids, "MOST_ROWS", 5, lambda: N(trips())),
     lambda _: T(),
 )
 case(
-    "MB; the limit.*read_trips", limited(_text, "MOST_BYTES", 9, lambda: N(trips())), lambda _: T()
+    "MB; the limit.*read_trips", limited(files, "MOST_BYTES", 9, lambda: N(trips())), lambda _: T()
 )
 
 # Text
@@ -512,7 +515,7 @@ def follow(pattern):
 
     def trace(frame, event, arg):
         if frame.f_code.co_filename.startswith(str(READERS)):
-            reached.add((Path(frame.f_code.co_filename).name, frame.f_lineno))
+            reached.add((frame.f_code.co_filename, frame.f_lineno))
             return trace
 
     with warnings.catch_warnings(record=True) as caught:
@@ -542,8 +545,8 @@ def test_following_the_advice_gives_the_right_network(pattern):
 def test_no_message_is_without_a_case():
     reached = set().union(*map(follow, CASES))
     sites = {
-        (file.name, node.lineno)
-        for file in READERS.glob("*.py")
+        (str(file), node.lineno)
+        for file in READERS.rglob("*.py")
         for node in ast.walk(ast.parse(file.read_text("utf-8")))
         if (isinstance(node, ast.Raise) and node.exc)
         or (isinstance(node, ast.Call) and getattr(node.func, "id", "") == "warn")

@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 import adlib
-from adlib.readers import _grids, _text
+from adlib.readers.files import file as files
+from adlib.readers.tables import grids
 
 HEADER = "origin,destination,demand,travel_time"
 LABELS = ["007", "7", "NA", "null", "Zürich", "Old Town, East", 'The "Loop"', "a;b", "<b>", "$x$"]
@@ -193,10 +194,10 @@ def test_refusals(read, content, message):
 
 def test_limits(read, monkeypatch):
     text = f"{HEADER}\nA,B,1,1\nB,A,1,1\n"
-    monkeypatch.setattr(_grids, "MOST_ROWS", 1)
+    monkeypatch.setattr(grids, "MOST_ROWS", 1)
     with pytest.raises(ValueError, match="2 rows; the limit is 1"):
         read(text)
-    monkeypatch.setattr(_text, "MOST_BYTES", 10)
+    monkeypatch.setattr(files, "MOST_BYTES", 10)
     with pytest.raises(ValueError, match="MB; the limit"):
         read(text)
 

@@ -11,7 +11,7 @@ import pytest
 from town import arcs, assert_is_the_town, save, tarred, trips, workbook, zipped
 
 from adlib import read_network, read_trips
-from adlib.readers import _repeats
+from adlib.readers.trips import repeats
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -125,7 +125,7 @@ def test_a_copy_that_lost_its_seconds_is_doubted():
 
 
 def test_repeats_against_pandas_and_look_alikes_by_chance(monkeypatch):
-    monkeypatch.setattr(_repeats, "_AT_ONCE", 1000)
+    monkeypatch.setattr(repeats, "_AT_ONCE", 1000)
     rng = np.random.default_rng(0)
     start = pd.Timestamp("2020-01-01") + pd.to_timedelta(900 * rng.integers(96, size=9000), "s")
     ends = {end: rng.integers(1, 30, 9000) for end in ("origin", "destination")}

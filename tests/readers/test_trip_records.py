@@ -14,7 +14,8 @@ import pandas as pd
 import pytest
 
 import adlib
-from adlib.readers import _sources, records
+from adlib.readers.files import database
+from adlib.readers.trips import read as records
 
 # A column of names holds the decoy too, and some tests are mostly of bad rows.
 pytestmark = pytest.mark.filterwarnings("ignore:One name has several ids|.* has only 1 usable")
@@ -332,7 +333,7 @@ def test_names_are_data_and_files_are_left_alone(read, tmp_path, monkeypatch):
 
 
 def test_duckdb_fetches_nothing_and_leaves_nothing():
-    with _sources.workspace() as (db, scratch):
+    with database.workspace() as (db, scratch):
         settings = dict(db.execute("SELECT name, value FROM duckdb_settings()").fetchall())
     assert settings["autoinstall_known_extensions"] == "false"
     assert settings["autoload_known_extensions"] == "false"
@@ -370,7 +371,7 @@ def test_missing_files(tmp_path):
 
 def test_too_many_rows_are_refused_before_reading(read, monkeypatch):
     monkeypatch.setattr(records, "MOST_ROWS", 3)
-    monkeypatch.delattr(records._Reader, "read")
+    monkeypatch.delattr(records.Loader, "read")
     with pytest.raises(ValueError, match="the limit is 3"):
         read(NOTED)
 
@@ -378,7 +379,7 @@ def test_too_many_rows_are_refused_before_reading(read, monkeypatch):
 def test_progress(read, monkeypatch, capsys):
     read(NOTED)
     assert capsys.readouterr().err == ""
-    monkeypatch.setattr(records, "_PATIENCE", 0)
+    monkeypatch.setattr(records, "_PROGRESS_DELAY", 0)
     read(NOTED, progress=False)
     assert capsys.readouterr().err == ""
     read(NOTED)

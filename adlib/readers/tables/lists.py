@@ -1,0 +1,71 @@
+"""Turn a list, which has a header and then a row for each pair of places, into pairs."""
+
+from __future__ import annotations
+
+import re
+from itertools import compress, count
+from operator import itemgetter
+
+from adlib.readers.tables.columns import Columns
+from adlib.readers.tables.grids import Grid
+from adlib.readers.tables.pairs import Cells, Pairs, as_labels, as_numbers
+from adlib.readers.text.cells import cell_text, cell_value
+from adlib.readers.text.numbers import DECIMAL_MARKS, to_number
+from adlib.readers.text.roles import ENDS
+
+
+def list_pairs(grid: Grid, header_row: int, columns: Columns, decimal: str | None) -> Pairs:
+    """A pair for each row below the header. The grid is emptied, so as not to hold it twice."""
+    row_numbers, cells = _cells_by_column(grid, header_row)
+    grid.rows.clear()
+
+    if grid.is_file:
+        origin, destination = columns.fields["origin"], columns.fields["destination"]
+        cells[origin], cells[destination] = as_labels(cells[origin], cells[destination])
+
+    numeric = [k for field, k in columns.fields.items() if field not in ENDS]
+    numeric += [k for k in columns.further.values() if _holds_numbers(cells[k])]
+    converted = as_numbers([cells[k] for k in numeric], grid, decimal)
+    for k, numbers in zip(numeric, converted, strict=True):
+        cells[k] = numbers
+
+    fields = {field: cells[k] for field, k in columns.fields.items()}
+    further = {name: cells[k] for name, k in columns.further.items()}
+    return Pairs(grid.name, row_numbers, **fields, further=further)
+
+
+def _cells_by_column(grid: Grid, header_row: int) -> tuple[list[int], list[Cells]]:
+    """The number of each row that is not empty, and the cells by column, with "" for a blank."""
+    width = len(grid.rows[header_row])
+    body = grid.rows[header_row + 1 :]
+    for k, row in enumerate(body):
+        if len(row) == width:
+            continue
+        if any(map(cell_text, row[width:])):
+            raise ValueError(
+                f"{grid.name}, row {header_row + 2 + k}: there are more cells than the header has "
+                "names. Name every column, and put quotation marks round a cell that holds "
+                "a comma."
+            )
+        body[k] = tuple(row) + ("",) * (width - len(row))
+
+    columns = []
+    for k in range(width):
+        cells = map(itemgetter(k), body)
+        columns.append(list(map(cell_value, cells)))
+    is_filled = [row.count("") < width for row in zip(*columns, strict=True)]
+    row_numbers = count(grid.first_row_number + header_row + 1)
+    filled_columns = [list(compress(column, is_filled)) for column in columns]
+    return list(compress(row_numbers, is_filled)), filled_columns
+
+
+def _holds_numbers(cells: Cells) -> bool:
+    """Whether a further column is mostly numbers written as text, and no codes like 007."""
+    texts = [cell for cell in cells[:1000] if isinstance(cell, str) and cell]
+    if any(re.match(r"0\d", text) for text in texts):
+        return False
+    return 2 * sum(map(_is_number, texts)) >= len(texts)
+
+
+def _is_number(text: str) -> bool:
+    return any(to_number(text, mark) is not None for mark in DECIMAL_MARKS)
