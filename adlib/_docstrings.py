@@ -32,8 +32,6 @@ bids : float, mapping from locations or arcs, array in arc order, or column name
     in the same money as the cost. A bid given by arc comes from the arc's destination.""",
     "paper": "Yu, Wei and Berry (2019), https://doi.org/10.1145/3311077",
     #
-    # The readers.
-    #
     # The pictures.
     "picture_title": """\
 title : str
