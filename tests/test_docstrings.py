@@ -45,6 +45,10 @@ def faults(name, value):
 def test_a_docstring_is_valid_and_needs_no_paper_at_hand(name):
     value = DOCUMENTED[name]
     assert faults(f"adlib.{name}", value) == []
+    if not callable(value):
+        assert ": " not in value.__doc__.splitlines()[0], (
+            "Sphinx would read a type before the colon"
+        )
     assert "%(" not in value.__doc__, "it lacks @fill_docstring"
     assert not re.search(r"[Tt]he (paper|book)'s [^\s,.:]\b", value.__doc__), "say what it means"
 

@@ -102,7 +102,7 @@ class Comparison:
 
     @property
     def random(self) -> Floats:
-        """The (S, R) expected payoffs with an advertiser drawn at random: the mean over all N."""
+        """The (S, R) expected payoffs with an advertiser drawn at random, a mean over all N."""
         return self.payoffs.mean(axis=2)
 
     def to_frame(self) -> pd.DataFrame:
