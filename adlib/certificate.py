@@ -54,21 +54,23 @@ def certify(
     imbalance : array
         The vehicles that each location loses. With several fleets, it has a row for each.
     leeway : float or array
-        Further imbalance to allow at each location, where the solver has rounded stocks to 0.
+        Further imbalance to allow at each location, where the day's solver has rounded a count
+        of waiting vehicles to 0.
     """
     # A network with no cycle earns nothing, so the scale needs a floor.
-    weight = net.demand * net.travel_time
-    floor = ROUNDING * sum_of_products(weight, margin, margin)
+    rider_slots = net.demand * net.travel_time
+    floor = ROUNDING * sum_of_products(rider_slots, margin, margin)
     relative_gap = float(abs(gap) / max(scale, floor))
 
+    # Imbalance is measured against the demand at each location, times the largest margin.
     allowed = GAP_LIMIT * margin.max() * traffic(net, net.demand) + leeway
     balanced = bool((abs(imbalance) <= allowed).all())
     return Certificate(relative_gap, balanced)
 
 
-def sum_of_products(weight: Floats, first: Floats, second: Floats) -> float:
-    """The sum of weight * first * second, over the arcs and over any rows.
+def sum_of_products(factor: Floats, first: Floats, second: Floats) -> float:
+    """The sum of factor * first * second, over the arcs and over any rows.
 
     A dot product would wake NumPy's threads, to fight with those of SciPy.
     """
-    return float((weight * first * second).sum())
+    return float((factor * first * second).sum())

@@ -215,8 +215,8 @@ def random_city(
         Join each location, both ways, to this many of its nearest. By default, to all.
     imbalance : float
         How much the demand differs between the two directions: the standard deviation of the
-        logarithm of each arc's own factor. At 0 demand is the same both ways. Near 1, the best
-        prices close many arcs.
+        logarithm of each arc's own factor. At 0 demand is the same both ways. At 1 the best
+        prices close few arcs, if any. At 2 they close about one in twenty.
 
     Returns
     -------

@@ -2,8 +2,8 @@
 
 An arc (i, j) has the demand θ, the travel time ξ, the cost c and the ad revenue a. Its margin is
 m = 1 + a - c. The city is a circuit in which each arc conducts θ/ξ, and R[i, j] is the effective
-resistance between two locations. The pull v[k] says how much more would leave the location k than
-arrive, if vehicles did not have to balance.
+resistance between two locations. If vehicles did not have to balance, the location k would lose
+v[k]/2 of them in each time slot. We call v[k] its pull.
 
 Many of the formulas assume that μ = 0, which is so if the best prices close no arc. They take no
 notice of their hypotheses, so that you can watch them go wrong: :mod:`adlib.checks` tests them.

@@ -1,8 +1,9 @@
 """Optimal prices, by Newton's method on the dual function. Chapter 5 derives the method.
 
-Give each location a potential λ, and charge a ride from i to j the toll λᵢ - λⱼ. On an arc with
-the margin m and the travel time ξ, that leaves the net margin s = m - (λᵢ - λⱼ)/ξ. Of the arc's
-demand θ it is then best to serve the share max(s, 0)/2, and all the arcs together earn
+Give each location a potential λ, and charge a ride from i to j the toll λᵢ - λⱼ. An arc with
+the ad revenue a and the cost c has the margin m = 1 + a - c. If its travel time is ξ, the toll
+leaves it the net margin s = m - (λᵢ - λⱼ)/ξ. Of the arc's demand θ it is then best to serve the
+share max(s, 0)/2, and all the arcs together earn
 
     g(λ) = Σ θξ max(s, 0)²/4.
 
@@ -133,7 +134,9 @@ def optimal_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -
     that arc's demand rides. Each slot of a ride earns the price and the ad revenue, less the
     cost. Vehicles move only with riders, so as many rides must leave each location as arrive.
 
-    The answer is exact on any network. It may close an arc, by a price of 1.
+    The answer is exact on any network. It may close an arc, by a price of 1. With large ads a
+    price may be negative, and then more than the arc's demand rides. To forbid that, use
+    :func:`optimal_plan` with ``Uniform(max_share=1)``.
 
     Parameters
     ----------
@@ -196,7 +199,7 @@ def solve(net: Network, margin: Floats, start: Floats | None = None) -> Prices:
     those arcs. So a Newton step is one solve of their circuit.
     """
     conductance = net.demand / net.travel_time
-    weight = net.demand * net.travel_time
+    rider_slots = net.demand * net.travel_time  # θξ, each arc's factor in g
     rounding = ROUNDING * margin.max()
     circuit = Circuit(net)
 
@@ -214,15 +217,15 @@ def solve(net: Network, margin: Floats, start: Floats | None = None) -> Prices:
         circuit.rewire(np.where(wired, conductance, 0.0))
 
         # 2. Find the change in λ that would balance the vehicles. An open arc carries θs/2 of
-        # them, and the current to feed in at a location is twice what it loses.
+        # them. A step d makes the locations lose Ld/2 fewer, so solve Ld = twice what they lose.
         current = outflow(net, np.where(wired, net.demand * s, 0.0))
         step = circuit.voltages(current)
         fall = drop(net, step) / net.travel_time  # how far the whole step lowers each s
 
-        # 3. If an arc opens or closes on the way, this was the wrong circuit. Go as far as g
-        # falls well, and wire it again.
+        # 3. If an arc opens or closes on the way, this was the wrong circuit. Halve the step
+        # until g falls enough, and wire the circuit again.
         if opens_or_closes(wired, s - fall, rounding):
-            length = step_length(weight, s, fall)
+            length = step_length(rider_slots, s, fall)
             potential = potential + length * step
             s = s - length * fall
             continue
@@ -257,18 +260,18 @@ def opens_or_closes(wired: Mask, s_after: Floats, rounding: Floats | float) -> b
     return bool(closes.any() or opens.any())
 
 
-def step_length(weight: Floats, s: Floats, fall: Floats) -> float:
+def step_length(rider_slots: Floats, s: Floats, fall: Floats) -> float:
     """Halve a step until it meets Armijo's condition: g falls by a fair share of its slope.
 
-    The function that falls is Σ weight max(s, 0)², which is 4g.
+    The function that falls is Σ rider_slots max(s, 0)², which is 4g.
     """
     before = np.maximum(s, 0)
-    slope = -2 * sum_of_products(weight, before, fall)
+    slope = -2 * sum_of_products(rider_slots, before, fall)
     length = 1.0
     while length > 1e-12:
         after = np.maximum(s - length * fall, 0)
         # This is after² - before², taken arc by arc so that busy arcs do not drown quiet ones.
-        change = sum_of_products(weight, after - before, after + before)
+        change = sum_of_products(rider_slots, after - before, after + before)
         if change <= ARMIJO_SHARE * length * slope:
             return length
         length /= 2
@@ -292,23 +295,23 @@ def _prices_if_optimal(
     net: Network, margin: Floats, potential: Floats, s: Floats, steps: int
 ) -> Prices | None:
     """The prices at this λ, if their flows balance and their payoff meets the bound g(λ)."""
-    weight = net.demand * net.travel_time
+    rider_slots = net.demand * net.travel_time
     share = best_shares(margin, s)
     flow = net.demand * share
-    arc_payoff = weight * share * (margin - share)
+    arc_payoff = rider_slots * share * (margin - share)
     payoff = float(arc_payoff.sum())
 
     positive_s = np.maximum(s, 0)
-    bound = sum_of_products(weight, positive_s, positive_s) / 4
+    bound = sum_of_products(rider_slots, positive_s, positive_s) / 4
     certificate = certify(
         net, margin, gap=bound - payoff, scale=bound, imbalance=outflow(net, flow)
     )
     if not certificate.holds:
         return None
 
-    arc_surplus = weight * share**2 / 2
+    arc_surplus = rider_slots * share**2 / 2
     firmly_closed = s < -ROUNDING * margin.max()
-    multiplier = np.where(firmly_closed, -weight * s, 0.0)
+    multiplier = np.where(firmly_closed, -rider_slots * s, 0.0)
     return Prices(
         network=net,
         price=frozen(1 - share),

@@ -116,8 +116,8 @@ def payoff_twice_surplus(
     %(cost)s
     %(ad_revenue)s
     fleet : float
-        The most vehicles that may be on the road at once. Give too few for the optimum to leave
-        the hypothesis.
+        The most vehicles that may be on the road at once. With fewer than the optimum needs, the
+        hypothesis is not met.
 
     Returns
     -------

@@ -78,8 +78,8 @@ def potentials(
     %(cost)s
     %(ad_revenue)s
     shift : float, or array in the order of the locations
-        The constant β that is added to the formula's potentials. Give different ones for the
-        locations to leave the hypothesis.
+        The constant β that is added to the formula's potentials. If it differs between
+        locations, the hypothesis is not met.
 
     Returns
     -------

@@ -65,7 +65,10 @@ class Circuit:
         return len(self.grounds) == 1
 
     def voltages(self, current: Floats) -> Floats:
-        """Solve L x = current, for an (N,) or (N, K) current that sums to 0 in each part."""
+        """Solve L x = current, for an (N,) or (N, K) current.
+
+        If the current does not sum to 0 in a part, the rest leaves through that part's ground.
+        """
         factor = self._factorised()
         current = current.copy()
         current[factor.grounds] = 0

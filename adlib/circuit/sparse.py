@@ -16,11 +16,12 @@ from adlib.circuit.pattern import Pattern
 from adlib.errors import SolverError
 from adlib.network import Floats, Indices, Network
 
-# A sparse factor fills in a dense block about as wide as the widest ring of locations at one
-# hop count from a start. Street maps stay below this, or below 5√N; randomly wired ones do not.
+# A ring is the set of locations that are the same number of hops from one start. A sparse factor
+# has a dense block about as wide as the widest ring. The rings of a street map stay below this
+# size, or below 5√N. Those of a randomly wired network do not.
 _WIDEST_RING = 1_000
 
-_LEAST_SHARE_USED = 0.75
+_LEAST_SHARE_USED = 0.75  # if fewer of the pairs than this conduct, factorise without the others
 
 
 class SparseLaplacian:

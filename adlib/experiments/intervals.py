@@ -39,8 +39,8 @@ def shortfall_interval(best: ArrayLike, chosen: ArrayLike) -> tuple[float, float
     best : (R,) array
         The best payoff in each of R independent runs.
     chosen : (R,) array
-        The payoff of the rule's choice in the same runs. Take the payoff with no ads from both
-        arrays, for a shortfall as a share of what the best advertiser adds.
+        The payoff of the rule's choice in the same runs. Subtract the payoff with no ads from both
+        arrays, to get the shortfall as a share of what the best advertiser adds.
 
     Returns
     -------

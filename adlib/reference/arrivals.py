@@ -106,7 +106,7 @@ def markov_chain(
 
     See Also
     --------
-    adlib.random_arrivals : The same averages for a fleet of any size, if riders come singly.
+    adlib.random_arrivals : The same averages for far larger fleets, if riders come singly.
 
     References
     ----------

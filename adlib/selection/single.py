@@ -164,8 +164,8 @@ def three_step_search(
     problem for each in turn, as far as the first whose payoff reaches its Δ. Sign the best of
     those that were solved.
 
-    The answer is exact. But on a network where some arc is closed whoever is signed, the search
-    solves every candidate.
+    The answer is exact. But if closed arcs keep every payoff below its Δ, the search solves
+    every candidate.
 
     Parameters
     ----------

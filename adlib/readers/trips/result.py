@@ -111,6 +111,9 @@ class Trips:
         An arc's demand is its count of trips, and its travel time is their mean duration in slots.
         Trips within one location make no arc. A warning says how many were left out.
 
+        The count covers all the records, not one slot. Prices do not depend on that, but use
+        :meth:`~adlib.Network.scaled` before you give a fleet a size.
+
         Parameters
         ----------
         locations : int, optional
