@@ -17,7 +17,7 @@ from .beyond.day import DailyPrices as DailyPrices, daily_prices as daily_prices
 from .curves import DemandCurve as DemandCurve, Exponential as Exponential, Uniform as Uniform
 from .editor import Workbench as Workbench, workbench as workbench
 from .electrical import effective_resistance as effective_resistance, laplacian as laplacian
-from .errors import SolverError as SolverError
+from .errors import AdlibWarning as AdlibWarning, SolverError as SolverError
 from .explorers import explore as explore
 from .extended import Plan as Plan, optimal_plan as optimal_plan, optimal_plans as optimal_plans
 from .influence import price_sensitivity as price_sensitivity

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -16,7 +17,14 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {plural or noun + 's'}"
 
 
+def listed(items: Iterable[str]) -> str:
+    """Some words as a list in a sentence, as in "a, b and c"."""
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def table_html(summary: str, frame: pd.DataFrame) -> str:
-    """A line of summary over a table. Labels stay plain text, ``<b>`` and ``$`` included."""
+    """A summary over a table. Labels stay plain text, ``<b>`` and ``$`` included."""
     table = frame.to_html(index=False, max_rows=12, border=0, float_format="{:.6g}".format)
-    return f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(summary)}</p>{table}</div>'
+    lines = "<br>".join(escape(line.strip()) for line in summary.split("\n"))
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p>{lines}</p>{table}</div>'

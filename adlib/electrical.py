@@ -134,13 +134,6 @@ def components(net: Network) -> Indices:
     return component
 
 
-def strong_components(size: int, tail: Indices, head: Indices) -> Indices:
-    """Number each location by the set of those that the given arcs lead to, and back from."""
-    graph = sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(size, size))
-    _, component = csgraph.connected_components(graph, connection="strong")
-    return component
-
-
 def centred(net: Network, potential: Floats) -> Floats:
     """Shift λ to mean 0 in each component, which turns any solution of Lλ = v into L⁺v."""
     component = components(net)

@@ -71,6 +71,7 @@ class Network:
     _columns: dict[str, NDArray[Any]]
     _positions: dict[Hashable, tuple[float, float]]
     _outlines: dict[Hashable, tuple[Floats, ...]]
+    _receipt: tuple[str, ...] = ()  # how a reader understood its file, a line for each choice
 
     def __post_init__(self) -> None:
         for array in (self._tails, self._heads, self._demands, self._times):
@@ -318,7 +319,7 @@ class Network:
             with np.errstate(all="ignore"):
                 demands = self._demands * float(factor)
             if np.isfinite(demands).all() and (demands[: self._size] > 0).all():
-                return replace(self, _demands=demands)
+                return replace(self, _demands=demands, _receipt=())
         raise ValueError(f"factor is {factor!r}. Scale demand by a finite number above 0.")
 
     def to_frame(self) -> pd.DataFrame:
@@ -363,7 +364,8 @@ class Network:
         return graph
 
     def __repr__(self) -> str:
-        return f"Network({counted(len(self.locations), 'location')}, {counted(self._size, 'arc')})"
+        size = f"{counted(len(self.locations), 'location')}, {counted(self._size, 'arc')}"
+        return "\n  ".join([f"Network({size})", *self._receipt])
 
     def _repr_html_(self) -> str:
         return table_html(repr(self), self.to_frame())
@@ -406,6 +408,19 @@ def arc_table(net: Network, **columns: ArrayLike) -> pd.DataFrame:
     """The table of a result: a row for each arc, with its two ends and the given columns."""
     ends = net.to_frame()[["origin", "destination"]]
     return ends.head(len(net.demand)).assign(**columns)
+
+
+def with_receipt(net: Network, lines: Iterable[str]) -> Network:
+    """The same network, which shows these lines and then its busiest arc when it is displayed."""
+    k = int(net.demand.argmax())
+    origin, destination = net.locations[net.tail[k]], net.locations[net.head[k]]
+    demand = np.format_float_positional(net.demand[k], precision=6, fractional=False, trim="-")
+    if net.demand[k] >= 1_000:
+        demand = f"{net.demand[k]:,.0f}"
+    trips = "1 trip" if demand == "1" else f"{demand} trips"
+    time = f"travel time {net.travel_time[k]:.3g}"
+    busiest = f"Busiest arc: {trips} from {origin} to {destination}, {time}."
+    return replace(net, _receipt=(*lines, busiest))
 
 
 def from_indices(

@@ -11,9 +11,10 @@ import adlib
 ROOT = Path(__file__).parents[1]
 # A part of adlib may import only from the rows above its own.
 LAYERS = [
-    {"errors", "_display", "_docstrings", "_rows"},
+    {"_display", "_docstrings", "_rows"},
+    {"errors"},
     {"network"},
-    {"_series"},
+    {"_series", "_cycles"},
     {"_arguments", "curves", "examples", "readers"},
     {"_periods", "circuit"},
     {"datasets", "electrical", "reference", "plots"},

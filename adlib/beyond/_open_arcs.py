@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from adlib.electrical import strong_components
+from adlib._cycles import strong_components
 from adlib.errors import warn
 from adlib.network import Floats, Indices, Mask, Network, labels
 

@@ -24,8 +24,8 @@ import numpy as np
 from scipy import sparse
 
 from adlib._arguments import PerArc, costs, require_dense
+from adlib._cycles import strong_components
 from adlib.curves import DemandCurve, Uniform, has_cap
-from adlib.electrical import strong_components
 from adlib.extended.concavity import require_concave
 from adlib.network import Floats, Indices, Network, all_rows
 

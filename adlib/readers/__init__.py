@@ -4,10 +4,11 @@
     trips/      read_trips and Trips: records with a row for each trip
     tntp.py     read_tntp: a road network and its table of trips
 
-These three do not import one another. They share two folders:
+These three do not import one another. They share the rest:
 
-    files/      find files, unpack them, decode them and split them into rows
-    text/       what a cell, a number or a column's name means
+    files/         find files, unpack them, decode them and split them into rows
+    text/          what a cell, a number or a column's name means
+    inspection.py  look at the finished network for what no real city has
 """
 
 from adlib.readers.tables.read import read_network

@@ -9,19 +9,15 @@ from typing import NamedTuple
 from adlib.errors import warn
 from adlib.readers.text.headers import columns_named, two_columns_error, words_of
 from adlib.readers.text.roles import ENDS, role_of
+from adlib.readers.text.vocabulary import VOCABULARY
 
 FIELDS = (*ENDS, "demand", "travel_time")
 
-USUAL_WORDS = {
-    "origin": "tail i otaz ozone",
-    "destination": "head j dtaz dzone",
-    "demand": "demand trips rides riders passengers count flow volume theta θ",
-    "travel_time": "time traveltime duration minutes mins min seconds hours slots tt xi ξ",
-}
+USUAL_WORDS = VOCABULARY["fields"]
 """The words for each field. The two ends also have all of theirs in text/roles.py."""
 
 NEUTRAL_WORDS = set("value values skim n freq weight 0".split())  # for a list's only value
-FILLER_WORDS = set("n num number of no total trip ride travel mean avg average daily od in".split())
+FILLER_WORDS = set(VOCABULARY["fillers"]["fields"])
 SUM_WORDS = {"total", "sum"}
 
 HOW_TO_GIVE_TIMES = (
@@ -79,7 +75,7 @@ def _candidates(header: list[str], field: str, given: Mapping[str, str]) -> list
 def _is_usual_name(name: str, field: str) -> bool:
     without_unit = _START_OF_UNIT.split(name)[0]
     words = set(words_of(without_unit)) - FILLER_WORDS
-    if words and words.issubset(USUAL_WORDS[field].split()):
+    if words and words.issubset(USUAL_WORDS[field]):
         return True
     return role_of(name) == field
 
@@ -87,7 +83,7 @@ def _is_usual_name(name: str, field: str) -> bool:
 def _last_column_left(header: list[str], field: str, taken: dict[str, int]) -> list[int]:
     """If one column is left for the one value, part of a usual name is enough."""
     left = [k for k, name in enumerate(header) if name and k not in taken.values()]
-    hints = NEUTRAL_WORDS.union(USUAL_WORDS[field].split())
+    hints = NEUTRAL_WORDS.union(USUAL_WORDS[field])
     if len(left) == 1 and hints.intersection(words_of(header[left[0]])):
         return left
     return []

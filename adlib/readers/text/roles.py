@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from adlib.readers.text.headers import words_of
+from adlib.readers.text.vocabulary import VOCABULARY
 
 ENDS = ("origin", "destination")
 LONGITUDES = ("origin_longitude", "destination_longitude")
@@ -34,26 +35,7 @@ ROLES = (*TIMES, *DURATIONS, *ENDS, *COORDINATES, "trip_id")
 END_AT = {"start": "origin", "end": "destination"}
 """The end of a trip that goes with each side of its times."""
 
-WORDS_FOR = {
-    "start": "start started starting begin pickup pu origin orig o from departure depart "
-    "checkout source src unlock",
-    "end": "end ended ending stop finish dropoff do destination dest d to arrival arrive return "
-    "checkin target dst lock",
-    "time": "time datetime timestamp at ts dt epoch unix",
-    "date": "date",
-    "latitude": "latitude lat",
-    "longitude": "longitude lon lng long",
-    "duration": "duration travel elapsed",
-    "seconds": "seconds second secs sec s",
-    "minutes": "minutes mins min",
-    "hours": "hours hrs",
-    "milliseconds": "milliseconds ms",
-    "id": "id code number num no terminal",
-    "place": "location loc zone station area kiosk dock node region district cell taz emplacement",
-    "name": "name tract borough centroid point",
-    "filler": "trip ride rental journey total details local utc tpep lpep community census "
-    "taxi in of uncapped deg degrees",
-}
+WORDS_FOR = VOCABULARY["meanings"]
 """For each meaning, the words that have it."""
 
 TRIP_WORDS = {"trip", "ride", "journey"}  # these make "Trip Time" a duration
@@ -77,7 +59,7 @@ class Suggestion(NamedTuple):
 def _meaning_of_each_word() -> dict[str, str]:
     meanings: dict[str, str] = {}
     for meaning, words in WORDS_FOR.items():
-        meanings |= dict.fromkeys(words.split(), meaning)
+        meanings |= dict.fromkeys(words, meaning)
     return meanings
 
 

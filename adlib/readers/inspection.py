@@ -1,0 +1,131 @@
+"""Look at a network that was read, whatever its format, for what no real city has."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from adlib._cycles import why_no_arc_can_run
+from adlib._display import counted, listed
+from adlib.errors import warn
+from adlib.network import Floats, Indices, Mask, Network, labels, with_receipt
+
+_ROUNDING = 0.07  # the share by which a total may differ from the sum of its rounded parts
+_LARGEST_TOTAL = 2.0  # a total may also count trips within a place, or be a forecast
+_SHARE_THAT_ADDS_UP = 0.9
+_LEAP = 10  # a time is far beyond the rest if it is this many times the one before
+_LEAST_GAP_KM = 100
+
+
+def inspected(net: Network, source: str, receipt: Iterable[str]) -> Network:
+    """Warn of whatever looks wrong in a network that was read, and give it its receipt.
+
+    ``source`` is what messages call the file. The network's positions, if any, are in km.
+    """
+    _warn_of_totals(net, source)
+    _warn_of_long_times(net, source)
+    _warn_of_two_clouds(net, source)
+    reason = why_no_arc_can_run(net)
+    if reason:
+        warn(f"{source}: {reason}", about=source)
+    return with_receipt(net, receipt)
+
+
+def far_cloud(points: Floats) -> Mask:
+    """Which points, in rows of km, form a second cloud far from the others. It is the smaller."""
+    none = np.zeros(len(points), dtype=bool)
+    if len(points) < 2:
+        return none
+
+    # Cut at the widest gap, along the axis on which the points spread the most.
+    along = points[:, np.ptp(points, axis=0).argmax()]
+    in_order = np.sort(along)
+    gaps = np.diff(in_order)
+    beyond = along > in_order[gaps.argmax()]
+    if gaps.max() < _LEAST_GAP_KM:
+        return none
+    widest_cloud = max(np.ptp(points[side], axis=0).max() for side in (beyond, ~beyond))
+    if gaps.max() < _LEAP * widest_cloud:
+        return none
+    return beyond if 2 * beyond.sum() <= len(points) else ~beyond
+
+
+def _warn_of_totals(net: Network, source: str) -> None:
+    """A row of totals sends each place what all the others send it. A column receives likewise."""
+    size = len(net.locations)
+    exact_row, rough_row = _adds_up(size, net.tail, net.head, net.demand)
+    exact_column, rough_column = _adds_up(size, net.head, net.tail, net.demand)
+
+    # A hub can be roughly a sum by chance, but hardly both ways, and it has rides both ways.
+    sends = np.bincount(net.tail, minlength=size) > 0
+    receives = np.bincount(net.head, minlength=size) > 0
+    is_total = exact_row | exact_column | (rough_row & rough_column)
+    is_total |= (rough_row & ~receives) | (rough_column & ~sends)
+    if is_total.any():
+        names = listed(map(repr, labels(net, np.flatnonzero(is_total))))
+        warn(
+            f"{source}: the trips of {names} are about the sum of all the others. A total was "
+            "perhaps read as a place. If so, remove its rows and columns.",
+            about=source,
+        )
+
+
+def _adds_up(size: int, own: Indices, other: Indices, demand: Floats) -> tuple[Mask, Mask]:
+    """Which places have, with nearly every partner, the sum of what the other places have with it.
+
+    ``own`` and ``other`` are the two ends of each arc. The first answer allows only for rounding,
+    and the second for a total that counts more. A partner tells only if two others share it.
+    """
+    arcs_of_partner = np.bincount(other, minlength=size)
+    of_the_others = np.bincount(other, demand, size)[other] - demand
+    tells = arcs_of_partner[other] >= 3
+
+    # Of the partners with two arcs or more, a place must leave out itself, and any for which its
+    # own arc is one of just two.
+    is_shared = arcs_of_partner >= 2
+    partners = np.where(is_shared, is_shared.sum() - 1, is_shared.sum())
+    partners -= np.bincount(own[arcs_of_partner[other] == 2], minlength=size)
+
+    def is_within(low: float, high: float) -> Mask:
+        matches = tells & (demand >= low * of_the_others) & (demand <= high * of_the_others)
+        count = np.bincount(own[matches], minlength=size)
+        return (count >= 2) & (count >= _SHARE_THAT_ADDS_UP * partners)
+
+    return is_within(1 - _ROUNDING, 1 + _ROUNDING), is_within(1 - _ROUNDING, _LARGEST_TOTAL)
+
+
+def _warn_of_long_times(net: Network, source: str) -> None:
+    """Such a time is usually a code for "no path", as 999999 is."""
+    times = np.unique(net.travel_time)
+    shorter = np.arange(1, len(times))  # how many times lie below each leap
+    leaps = times[1:] / times[:-1]
+    # One or two times are a poor guide to what is usual, so a leap from them must be far larger.
+    is_leap = leaps >= np.where(shorter >= 3, _LEAP, _LEAP**2)
+    is_leap &= 2 * shorter >= len(times)
+    if not is_leap.any():
+        return
+
+    longest_usual = times[is_leap.argmax()]
+    k = int(net.travel_time.argmax())
+    far = counted(int(np.count_nonzero(net.travel_time > longest_usual)), "arc")
+    warn(
+        f"{source}: the travel time of {net.arcs[k]!r} is {net.travel_time[k]:.12g}. Apart from "
+        f"{far}, none is above {longest_usual:.4g}. If it is a code for no path, or a faulty "
+        "record, give the true time or remove those trips.",
+        about=source,
+    )
+
+
+def _warn_of_two_clouds(net: Network, source: str) -> None:
+    points = np.array(list(net.positions.values())).reshape(-1, 2)
+    is_far = far_cloud(points)
+    if len(points) > 2 and is_far.any():
+        distance = np.linalg.norm(points[is_far].mean(axis=0) - points[~is_far].mean(axis=0))
+        example = net.locations[is_far.argmax()]
+        warn(
+            f"{source}: the places form two clouds, {distance:,.0f} km apart. The smaller has "
+            f"{counted(int(is_far.sum()), 'place')}, such as {example!r}. Look for latitudes "
+            "and longitudes that are swapped, or keep one cloud with trips.filter(bbox=...).",
+            about=source,
+        )

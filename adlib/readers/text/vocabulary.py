@@ -1,0 +1,24 @@
+"""The words by which a heading is understood: in a list, a matrix, trip records and the workbench.
+
+They are kept in vocabulary.json, in groups with spaces between the words.
+
+    meanings    what a word says, such as the start of a trip, its end, a time or a place
+    fields      the words for each column of a list of pairs, beyond those for its two ends
+    fillers     words that may stand in the name of such a column, and say nothing
+"""
+
+from __future__ import annotations
+
+import json
+from importlib.resources import files
+
+
+def _load() -> dict[str, dict[str, list[str]]]:
+    text = (files("adlib.readers.text") / "vocabulary.json").read_text("utf-8")
+    vocabulary = {}
+    for section, groups in json.loads(text).items():
+        vocabulary[section] = {name: words.split() for name, words in groups.items()}
+    return vocabulary
+
+
+VOCABULARY = _load()
