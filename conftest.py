@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+import gc
+
 import pytest
 
 import adlib
+
+# The libraries and the parsed pages are millions of objects, which Python would search too often.
+gc.set_threshold(100_000)
 
 # A worker takes a whole file at a time. With the long files first, all workers end together.
 _SLOW_FIRST = ("tests/site/", "chapters/", "tests/book/", "tests/", "coursework/")

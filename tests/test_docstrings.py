@@ -41,6 +41,7 @@ def faults(name, value):
     return [f"{code}: {text}" for code, text in validate(name)["errors"] if code not in waived]
 
 
+@pytest.mark.filterwarnings("ignore:Widget.*is deprecated")  # numpydoc reads every attribute
 @pytest.mark.parametrize("name", DOCUMENTED)
 def test_a_docstring_is_valid_and_needs_no_paper_at_hand(name):
     value = DOCUMENTED[name]

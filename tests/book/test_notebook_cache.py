@@ -1,9 +1,12 @@
 """The cache of the notebooks' outputs, on a book with a stand-in for adlib."""
 
+import re
+import subprocess
 import sys
 
 import pytest
 from jupyter_cache import get_cache
+from jupyter_cache.executors.utils import ExecutionResult
 from nbformat import read, v4, write
 from notebook_cache import NotebookCache, digest
 
@@ -36,6 +39,20 @@ def book(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.fixture
+def no_kernel(monkeypatch):
+    """Run a notebook's one code cell in plain Python, since a kernel takes seconds to start."""
+
+    def run(notebook, folder, timeout, allow_errors):
+        cell = notebook.cells[1]
+        command = [sys.executable, "-B", "-S", "-c", cell.source]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=timeout)
+        cell.outputs = [v4.new_output("stream", text=done.stdout)]
+        return ExecutionResult(notebook, folder, 0.0, err=done.stderr or None)
+
+    monkeypatch.setattr("notebook_cache.single_nb_execution", run)
+
+
 def save(path, code, prose="Words", **metadata):
     cells = [v4.new_markdown_cell(prose), v4.new_code_cell(code, metadata=metadata)]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
@@ -46,7 +63,10 @@ def refresh(book, medium="html"):
     """The error, or None, of each notebook that had to run."""
     notebooks = sorted(book.glob("chapters/*.ipynb"))
     results = NotebookCache(book, medium).refresh(notebooks, timeout=120)
-    return {path.stem: result.err and result.err.ename for path, result in results}
+    return {
+        path.stem: result.err and re.findall(r"[A-Z][a-zA-Z]+Error", str(result.err))[-1]
+        for path, result in results
+    }
 
 
 def served(book, medium="html"):
@@ -55,6 +75,7 @@ def served(book, medium="html"):
     return "".join(output.text for output in notebook.cells[1].outputs).strip()
 
 
+@pytest.mark.usefixtures("no_kernel")
 def test_a_change_to_adlib_the_data_or_a_pin_reruns_a_notebook_and_one_to_prose_does_not(book):
     assert refresh(book) == {"one": None} and served(book) == "old Mill html"
 
@@ -97,6 +118,7 @@ def test_which_files_empty_the_cache(file, matters, book):
     assert (digest(book) != before) == matters
 
 
+@pytest.mark.usefixtures("no_kernel")
 def test_only_the_notebook_whose_code_or_tags_changed_runs_again_and_a_failure_is_not_kept(book):
     save(book / "chapters/two.ipynb", "1 / 0")
     assert refresh(book) == {"one": None, "two": "ZeroDivisionError"}
@@ -106,17 +128,19 @@ def test_only_the_notebook_whose_code_or_tags_changed_runs_again_and_a_failure_i
     assert refresh(book) == {"two": None}
 
 
-def test_notebooks_run_at_the_same_time(book, monkeypatch):
+def test_real_kernels_run_at_the_same_time_on_the_adlib_that_is_watched(book, monkeypatch):
     monkeypatch.setattr("notebook_cache._cores", lambda: 2)
     meet = (
         "import pathlib, time\npathlib.Path('../{}').touch()\n"
         "while not pathlib.Path('../{}').exists(): time.sleep(0.05)"
     )
-    save(book / "chapters/one.ipynb", meet.format("one", "two"))
-    save(book / "chapters/two.ipynb", meet.format("two", "one"))
-    assert refresh(book) == {"one": None, "two": None}
+    save(book / "chapters/one.ipynb", meet.format("one", "two") + f"\n{CODE}")
+    save(book / "chapters/two.ipynb", meet.format("two", "one") + "\n1 / 0")
+    assert refresh(book) == {"one": None, "two": "ZeroDivisionError"}
+    assert served(book) == "old Mill html"
 
 
+@pytest.mark.usefixtures("no_kernel")
 def test_outputs_are_not_kept_if_the_data_changed_during_the_run(book):
     save(book / "chapters/one.ipynb", "open('../data/city.csv', 'w').write('Quay')")
     before = NotebookCache(book, "html").folder

@@ -78,8 +78,8 @@ def switch_to(page, viewport, color_scheme):
 
 @pytest.mark.browser
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_on_a_desktop_and_on_a_phone_in_the_dark(name, site, visit):
-    page = visit(f"{site}/{name}.html", **PHONE)  # once, for typesetting is slow
+def test_a_page_on_a_desktop_and_on_a_phone_in_the_dark(name, site, turn_to):
+    page = turn_to(f"{site}/{name}.html", **PHONE)  # once, for typesetting is slow
     settle(page)
     assert page.evaluate("document.querySelector('mjx-merror') === null")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
@@ -117,8 +117,8 @@ def work_the_sliders(page):
 
 
 @pytest.mark.browser
-def test_one_pale_word_a_nameless_picture_and_a_collision_would_be_noticed(site, visit):
-    page = visit(f"{site}/chapters/01-model.html", **DESKTOP)
+def test_one_pale_word_a_nameless_picture_and_a_collision_would_be_noticed(site, turn_to):
+    page = turn_to(f"{site}/chapters/01-model.html", **DESKTOP)
     page.evaluate("""() => {
       document.querySelectorAll("article p strong")[3].style.color = "#ccc";
       const picture = document.querySelector("svg.still");
@@ -130,8 +130,8 @@ def test_one_pale_word_a_nameless_picture_and_a_collision_would_be_noticed(site,
 
 
 @pytest.mark.browser
-def test_a_pale_kind_of_word_in_code_would_be_noticed(site, visit):
-    page = visit(f"{site}/chapters/01-model.html", **DESKTOP)
+def test_a_pale_kind_of_word_in_code_would_be_noticed(site, turn_to):
+    page = turn_to(f"{site}/chapters/formats.html", **DESKTOP)
     page.add_style_tag(content="pre span.kn { color: #ddd !important; }")
     assert {rule for rule, _ in serious_findings(page)} == {"color-contrast"}
 
@@ -177,8 +177,8 @@ def test_each_zone_takes_the_advertiser_and_the_map_holds_still(touch, site, vis
 
 
 @pytest.mark.browser
-def test_a_slider_changes_the_verdict(site, visit):
-    explorer = visit(f"{site}/chapters/04-resistances.html").locator('[data-result="3.3"]')
+def test_a_slider_changes_the_verdict(site, turn_to):
+    explorer = turn_to(f"{site}/chapters/04-resistances.html").locator('[data-result="3.3"]')
     expect(explorer).to_have_attribute("data-verdict", "holds")
     explorer.get_by_role("slider").press("End")
     expect(explorer).to_have_attribute("data-verdict", "outside")
@@ -195,8 +195,8 @@ def test_with_scripts_off_an_explorer_is_a_still_with_a_caption(site, visit):
 
 
 @pytest.mark.browser
-def test_the_menu_opens_on_a_phone(site, visit):
-    page = visit(f"{site}/chapters/01-model.html", **PHONE)
+def test_the_menu_opens_on_a_phone(site, turn_to):
+    page = turn_to(f"{site}/chapters/01-model.html", **PHONE)
     page.locator("button.primary-toggle:visible").click()
     expect(page.locator("a.reference:visible", has_text="The Laplacian")).to_be_in_viewport()
 
