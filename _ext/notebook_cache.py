@@ -13,7 +13,6 @@ import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from importlib.metadata import distributions
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -79,12 +78,16 @@ class NotebookCache:
 
 def digest(book: Path) -> str:
     """A name that changes whenever something that the notebooks depend on does."""
-    libraries = sorted(f"{found.name}=={found.version}" for found in distributions())
-    summary = hashlib.sha256(repr([sys.version, libraries]).encode())
+    summary = hashlib.sha256(repr([sys.version, _libraries()]).encode())
     for file in _inputs(book):
         summary.update(os.fsencode(file))
         summary.update(hashlib.sha256(file.read_bytes()).digest())
     return summary.hexdigest()[:16]
+
+
+def _libraries() -> list[str]:
+    """Each installed library with its version, as in ``numpy-2.0.0.dist-info``."""
+    return sorted({found.name for folder in sys.path for found in Path(folder).glob("*.*-info")})
 
 
 def _inputs(book: Path) -> list[Path]:
