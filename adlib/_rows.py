@@ -1,16 +1,70 @@
-"""Read the columns of a table of arcs, and refuse the rows that cannot be arcs."""
+"""Read the columns of a table of arcs, and refuse the rows that cannot be arcs.
+
+pandas is slow to import, so a Series is known by its attributes.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+import json
+import re
+from collections.abc import Hashable, Iterable, Mapping
+from datetime import date, timedelta
+from functools import cache
+from importlib.resources import files
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+_TIME_TYPES = (np.timedelta64, np.datetime64, timedelta, date)  # those of pandas derive from these
+
+
+def is_series(value: Any) -> bool:
+    return hasattr(value, "iloc") and value.ndim == 1
+
+
+def is_by_arc(value: Any) -> bool:
+    """Whether this is a mapping, or a pandas object with pairs in its index."""
+    if isinstance(value, Mapping):
+        return True
+    return hasattr(value, "iloc") and len(value) > 0 and isinstance(value.index[0], tuple)
+
+
+def as_mapping(value: Any, name: str = "The Series") -> dict[Any, Any]:
+    """A mapping or a Series as a dict. An index with its destination first is turned round."""
+    if not is_series(value):
+        return dict(value)
+    if value.index.nlevels == 2 and _destination_is_first(*value.index.names):
+        value = value.swaplevel()
+    if value.index.has_duplicates:
+        twice = value.index[value.index.duplicated()].tolist()[0]
+        raise ValueError(f"{name} has two entries for {twice!r}. Give only one.")
+    return dict(value.items())
+
+
+def _destination_is_first(first_name: Hashable, second_name: Hashable) -> bool:
+    """Whether the names of two levels are like "dropoff_zone" and "pickup_zone", in that order."""
+    if str(first_name).lower() in ("destination", "to"):
+        return True
+    first, second = _words(first_name), _words(second_name)
+    return bool((first - second) & _words_for("end") and (second - first) & _words_for("start"))
+
+
+def _words(name: Hashable) -> set[str]:
+    return {word.lower() for word in re.findall("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", str(name))}
+
+
+@cache
+def _words_for(meaning: str) -> set[str]:
+    """The words for one end of a trip, from the vocabulary that the readers use."""
+    text = (files("adlib") / "readers/text/vocabulary.json").read_text("utf-8")
+    return set(json.loads(text)["meanings"][meaning].split())
+
 
 def entries(values: Any) -> list[Any]:
     """A sequence as a list of plain Python values."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "mM":
+        return list(np.atleast_1d(values))  # tolist would give counts of nanoseconds
     values = values.tolist() if hasattr(values, "tolist") else values
     return list(values) if isinstance(values, Iterable) else [values]
 
@@ -29,18 +83,27 @@ def checked_numbers(
     good = np.isfinite(numbers) & large_enough
     if not good.all():
         k = int(np.argmin(good))
-        raise ValueError(
-            f"{name} of arc {(starts[k], ends[k])!r} is {entries(values)[k]!r}. "
-            f"Give a finite number {wanted}."
-        )
+        entry = entries(values)[k]
+        advice = f"Give a finite number {wanted}."
+        if name == "travel_time" and isinstance(entry, _TIME_TYPES):
+            advice = (
+                "Give a number of time slots: divide each ride's duration by the length of a "
+                "slot, as in duration / np.timedelta64(10, 'm')."
+            )
+        raise ValueError(f"{name} of arc {(starts[k], ends[k])!r} is {entry!r}. {advice}")
     return numbers
 
 
 def to_floats(values: Any) -> NDArray[Any]:
     """A new array of floats, with NaN for whatever is not a number."""
     try:
-        if isinstance(values, np.ma.MaskedArray):  # np.array would uncover what the mask hides
-            values = np.ma.filled(values.astype(float), np.nan)
+        array = np.array(values)
+        if _holds_times(array):  # NumPy would count them in their own unit, such as nanoseconds
+            return _without_times(values, array)
+        if isinstance(values, np.ma.MaskedArray):  # np.array uncovers what the mask hides
+            return np.ma.filled(values.astype(float), np.nan)
+        if array.dtype.kind in "biuf":
+            return array.astype(float, copy=False)
         return np.array(values, dtype=float)
     except (TypeError, ValueError):
         items = entries(values)
@@ -48,6 +111,19 @@ def to_floats(values: Any) -> NDArray[Any]:
         if is_one_thing:
             return np.array(np.nan)
         return np.array([_to_float(item) for item in items])
+
+
+def _holds_times(array: NDArray[Any]) -> bool:
+    if array.dtype.kind == "O":
+        return any(isinstance(item, _TIME_TYPES) for item in array.flat)
+    return array.dtype.kind in "mM"
+
+
+def _without_times(values: Any, array: NDArray[Any]) -> NDArray[Any]:
+    """NaN for each date or duration. In a flat list, the numbers beside them are kept."""
+    if array.ndim != 1:
+        return np.full(array.shape, np.nan)
+    return np.array([_to_float(item) for item in entries(values)])
 
 
 def _to_float(value: Any) -> float:

@@ -1,35 +1,67 @@
-"""What the keys of a mapping or a pandas Series stand for: arcs, locations or row numbers.
-
-pandas is slow to import, so a Series is known by its attributes.
-"""
+"""What the keys of a mapping or a pandas Series stand for: arcs, locations or row numbers."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
+import numpy as np
+
+from adlib._rows import (
+    as_mapping as as_mapping,
+    entries,
+    is_by_arc as is_by_arc,
+    is_series as is_series,
+)
 from adlib.errors import warn
 from adlib.network import Network, has_arc, labels
 
 
-def is_series(value: Any) -> bool:
-    return hasattr(value, "iloc") and value.ndim == 1
-
-
-def is_by_arc(value: Any) -> bool:
-    """Whether this is a mapping, or a pandas object with pairs in its index."""
+def by_location(net: Network, value: Any, name: str) -> dict[Any, Any] | None:
+    """An argument that is only ever for locations as a dict, or None if it is read by position."""
     if isinstance(value, Mapping):
-        return True
-    return hasattr(value, "iloc") and len(value) > 0 and isinstance(value.index[0], tuple)
+        return dict(value)
+    if not is_series(value):
+        return None
+
+    keys, places = value.index.tolist(), set(net.locations)
+    if places.issuperset(keys):
+        if _has_default_index(value) and keys and keys != list(net.locations):
+            warn(
+                f"{name} is a Series whose index could be locations or row numbers. It was read "
+                "by location. If that is right, give its to_dict(). If it is in the order of "
+                "net.locations, give its to_numpy()."
+            )
+        return as_mapping(value, name)
+    if _has_default_index(value):
+        return None
+    if len(keys) != len(places) or _names_some_location(net, keys):
+        return as_mapping(value, name)  # the caller names the key that is not a location
+    warn(
+        f"{name} is a Series whose index is neither the locations nor 0, 1, 2 and so on. It was "
+        "read by position, in the order of net.locations. If that is right, give its to_numpy(). "
+        "If not, index it by location."
+    )
+    return None
 
 
-def as_mapping(value: Any) -> dict[Any, Any]:
-    """A value by arc as a dict. An index that names its destination first is turned round."""
-    if is_series(value) and value.index.nlevels == 2:
-        first_level = str(value.index.names[0]).lower()
-        if first_level in ("destination", "to"):
-            value = value.swaplevel()
-    return dict(value)
+def marked_keys(value: Any, name: str) -> list[Any]:
+    """The keys of a mapping or a Series, apart from those whose value is False."""
+    marks = as_mapping(value, name)
+    return [key for key, mark in marks.items() if mark is not False and mark is not np.False_]
+
+
+def rows_of(table: Any, known: Collection[Hashable]) -> list[Any]:
+    """The rows of a list, an array or a DataFrame whose columns are for these arcs or locations.
+
+    A DataFrame that has their labels in its index instead is turned round.
+    """
+    if not hasattr(table, "iterrows"):
+        return entries(table)
+    labelled_down = set(table.index) <= set(known) and not _has_default_index(table)
+    if labelled_down and not set(table.columns) <= set(known):
+        table = table.T
+    return [row for _, row in table.iterrows()]
 
 
 def is_by_location(net: Network, value: Any, name: str) -> bool:
@@ -47,7 +79,7 @@ def is_by_location(net: Network, value: Any, name: str) -> bool:
     if not is_series(value):
         return True
 
-    if _holds_row_numbers(net, keys):
+    if _holds_row_numbers(net, value):
         reading, in_doubt = "position", _could_be_locations(net, value)
     else:
         reading, in_doubt = "location", _could_be_row_numbers(net, value)
@@ -61,13 +93,36 @@ def is_by_location(net: Network, value: Any, name: str) -> bool:
     return reading == "location"
 
 
+def warn_if_it_could_be_by_location(net: Network, value: Any, name: str) -> None:
+    """A list of bids is read by arc. Warn if it would fit the locations just as well.
+
+    A NumPy array is how a caller says that bids are in arc order, so that gets no warning.
+    """
+    if len(net.demand) != len(net.locations) or not _is_plain_list(net, value):
+        return
+    bids = entries(value)
+    if len(bids) == len(net.demand) and bids != [bids[k] for k in net.head]:
+        warn(
+            f"{name} has {len(bids)} numbers, which could be for the {len(bids)} arcs or for the "
+            f"{len(bids)} locations. They were read by arc. Say which you mean, with "
+            "dict(zip(net.arcs, numbers)) or dict(zip(net.locations, numbers))."
+        )
+
+
 def warn_if_not_in_order(net: Network, series: Any, name: str) -> None:
-    """A Series is read by position. Warn if its index suggests that something else was meant."""
+    """A Series is to be read by position. Warn if its index suggests something else.
+
+    An index that can only be the locations is refused.
+    """
     index = series.index
     keys = index.tolist()
-    in_arc_order = (list(range(len(keys))), labels(net, net.head), labels(net, net.tail))
-    if keys in in_arc_order:
+    if _is_in_arc_order(net, series):
         return
+    if set(keys) == set(net.locations) and index.is_unique and not isinstance(keys[0], int):
+        raise ValueError(
+            f"{name} is a Series by location, but it needs a value for each arc. Index it by "
+            "origin and destination, or give a mapping from arcs."
+        )
 
     is_location = index.astype(str).isin([str(place) for place in net.locations])
     # A few row numbers can match locations by chance. Text cannot.
@@ -85,14 +140,45 @@ def warn_if_not_in_order(net: Network, series: Any, name: str) -> None:
     )
 
 
-def _holds_row_numbers(net: Network, keys: list[Any]) -> bool:
+def _has_default_index(table: Any) -> bool:
+    """Whether the index is the 0, 1, 2 and so on that pandas gives when it is told nothing."""
+    return table.index.name is None and table.index.tolist() == list(range(len(table)))
+
+
+def _is_plain_list(net: Network, value: Any) -> bool:
+    """Whether this is a list, a tuple, or a Series whose index says no more than they do."""
+    if is_series(value):
+        return _has_default_index(value) and not _could_be_locations(net, value)
+    return isinstance(value, list | tuple)
+
+
+def _is_in_arc_order(net: Network, series: Any) -> bool:
+    """Whether the index counts the arcs, or lists one end of each."""
+    index = series.index
+    keys = index.tolist()
+    if keys in (list(range(len(keys))), labels(net, net.head)):
+        return True
+    # With no name and no repeats, the origins could as well be a plain list of the locations.
+    return keys == labels(net, net.tail) and (index.name is not None or index.has_duplicates)
+
+
+def _names_some_location(net: Network, keys: list[Any]) -> bool:
+    """Whether some key is a location but for its type or case, and the keys are no row numbers."""
+    if set(keys) == set(range(len(keys))):
+        return False
+    spellings = {str(place).strip().casefold() for place in net.locations}
+    return any(str(key).strip().casefold() in spellings for key in keys)
+
+
+def _holds_row_numbers(net: Network, series: Any) -> bool:
     """Whether an index has a key for each arc, and is not plainly a list of locations."""
+    keys = series.index.tolist()
     arcs, distinct = len(net.demand), set(keys)
     if len(keys) != arcs:
         return False
     has_repeats = len(distinct) < arcs
     all_locations = distinct <= set(net.locations)
-    return has_repeats or not all_locations or distinct == set(range(arcs))
+    return has_repeats or not all_locations or _has_default_index(series)
 
 
 def _could_be_locations(net: Network, series: Any) -> bool:

@@ -16,9 +16,20 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from adlib._arguments import PerArc, costs, location_bids, margins, per_arc, require_dense
+from adlib._arguments import (
+    FINITE,
+    PerArc,
+    PerLocation,
+    costs,
+    flags_per_arc,
+    location_bids,
+    margins,
+    per_arc,
+    per_location,
+    require_dense,
+    require_network,
+)
 from adlib._docstrings import fill_docstring
 from adlib.circuit import Circuit
 from adlib.electrical import centred, drop, outflow
@@ -77,14 +88,15 @@ def pull(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Floats:
     >>> adlib.formulas.pull(adlib.examples.shuttle())
     array([ 0.8, -0.8])
     """
-    return outflow(net, net.demand * margins(net, cost, ad_revenue))
+    m = margins(net, cost, ad_revenue)
+    return outflow(net, net.demand * m)
 
 
 @fill_docstring
 def kkt_price(
     net: Network,
-    potential: ArrayLike,
-    multiplier: ArrayLike,
+    potential: PerLocation,
+    multiplier: PerArc,
     cost: PerArc = 0.6,
     ad_revenue: PerArc = 0.0,
 ) -> Floats:
@@ -99,10 +111,11 @@ def kkt_price(
     Parameters
     ----------
     %(net)s
-    potential : array
-        What a vehicle is worth at each location, λ, in the order of ``net.locations``.
-    multiplier : array
-        For each arc, the multiplier μ of the rule that its price is at most 1.
+    potential : array in the order of ``net.locations``, or mapping from locations
+        What a vehicle is worth at each location, λ.
+    multiplier : float, array in arc order, mapping from arcs, or column name
+        For each arc, the multiplier μ of the rule that its price is at most 1. An arc that is
+        left out has 0.
     %(cost)s
     %(ad_revenue)s
 
@@ -120,10 +133,12 @@ def kkt_price(
     >>> adlib.formulas.kkt_price(adlib.examples.shuttle(), [0.1, -0.1], multiplier=[0, 0])
     array([0.9, 0.7])
     """
+    lam = per_location(net, potential, "potential", missing=None, allowed=FINITE)
+    mu = per_arc(net, multiplier, "multiplier", allowed=FINITE)
     theta, xi = net.demand, net.travel_time
     alone = 1 - margins(net, cost, ad_revenue) / 2  # (1 - a + c)/2
-    toll = drop(net, np.asarray(potential))  # λ[i] - λ[j]
-    return alone + toll / (2 * xi) - np.asarray(multiplier) / (2 * xi * theta)
+    toll = drop(net, lam)  # λ[i] - λ[j]
+    return alone + toll / (2 * xi) - mu / (2 * xi * theta)
 
 
 @fill_docstring
@@ -158,12 +173,13 @@ def potential(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Flo
     >>> adlib.formulas.potential(adlib.examples.shuttle())
     array([ 0.1, -0.1])
     """
-    return centred(net, Circuit(net).voltages(pull(net, cost, ad_revenue)))
+    v = pull(net, cost, ad_revenue)
+    return centred(net, Circuit(net).voltages(v))
 
 
 @fill_docstring
 def price(
-    net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0, *, closed: ArrayLike = False
+    net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0, *, closed: PerArc = False
 ) -> Floats:
     """Compute the prices from the effective resistances.
 
@@ -179,7 +195,7 @@ def price(
     %(net)s
     %(cost)s
     %(ad_revenue)s
-    closed : bool, or array of bool in arc order
+    closed : bool, array of bool in arc order, mapping from arcs, or column name
         The arcs to close. They get the price 1, and R and v are made from the other arcs. Given
         those that are closed at the optimum, the formula is exact on any network.
 
@@ -204,6 +220,7 @@ def price(
     array([0.82, 0.79, 0.76, 0.81])
     """
     m = margins(net, cost, ad_revenue)
+    closed = flags_per_arc(net, closed, "closed")
     surcharge = _resistance_sum(net, m, closed) / (4 * net.travel_time)
     return np.where(closed, 1, 1 - m / 2 + surcharge)
 
@@ -242,8 +259,8 @@ def open_threshold(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -
     >>> round(adlib.formulas.open_threshold(adlib.examples.shuttle()), 6)
     3.2
     """
-    theta, xi = net.demand, net.travel_time
     m = margins(net, cost, ad_revenue)
+    theta, xi = net.demand, net.travel_time
     conductance = dict(zip(net.arcs, theta / xi, strict=True))
     back = np.array([conductance.get((j, i), 0) for i, j in net.arcs])
     return float(min(2 * (theta + back * xi) * m))  # ξw = θ + back ξ
@@ -284,6 +301,7 @@ def sensitivity(net: Network, arc: Arc) -> Floats:
     >>> adlib.formulas.sensitivity(adlib.examples.shuttle(), (1, 2))
     array([-0.125, -0.375])
     """
+    require_network(net)
     sponsored = net.index(arc)
     R = _resistance(net)
     i, j = net.tail, net.head
@@ -325,6 +343,7 @@ def neighbour_signs(net: Network, arc: Arc) -> Floats:
     >>> adlib.formulas.neighbour_signs(adlib.examples.triangle(), (1, 2))
     array([-1.,  1., -1., -1.])
     """
+    require_network(net)
     sponsored = net.index(arc)
     i, j = net.tail, net.head
     x, y = i[sponsored], j[sponsored]
@@ -367,6 +386,7 @@ def disjoint_arcs(net: Network, arc: Arc) -> Mask:
     >>> [arc for arc in net.arcs if disjoint[net.index(arc)]]
     [(3, 4), (4, 3)]
     """
+    require_network(net)
     net.index(arc)  # refuses an arc that the network lacks
     return np.array([not set(other) & set(arc) for other in net.arcs])
 
@@ -404,6 +424,7 @@ def arcs_beyond_cut_vertex(net: Network, arc: Arc) -> Mask:
     """
     import networkx as nx
 
+    require_network(net)
     net.index(arc)  # refuses an arc that the network lacks
     # The cut vertices divide a graph into blocks, and each arc lies in just one.
     blocks: list[set[Hashable]] = list(nx.biconnected_components(nx.Graph(net.arcs)))
@@ -451,7 +472,7 @@ def payoff(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> float:
 
 @fill_docstring
 def consumer_surplus(
-    net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0, *, closed: ArrayLike = False
+    net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0, *, closed: PerArc = False
 ) -> float:
     """Compute the riders' surplus from the effective resistances.
 
@@ -468,7 +489,7 @@ def consumer_surplus(
     %(net)s
     %(cost)s
     %(ad_revenue)s
-    closed : bool, or array of bool in arc order
+    closed : bool, array of bool in arc order, mapping from arcs, or column name
         The arcs to leave out of the sum, and out of R and v. Given those that are closed at the
         optimum, the formula is exact on any network.
 
@@ -487,6 +508,7 @@ def consumer_surplus(
     0.456
     """
     m = margins(net, cost, ad_revenue)
+    closed = flags_per_arc(net, closed, "closed")
     xi = net.travel_time
     sigma = _resistance_sum(net, m, closed) / (4 * xi)
     theta = np.where(closed, 0, net.demand)
@@ -633,7 +655,8 @@ def smallest_resistance_arc(net: Network) -> Arc:
     (2, 5)
     """
     R = _resistance(net)[net.tail, net.head]
-    return net.arcs[int(R.argmin())]
+    ties = np.isclose(R, R[R.argmin()], rtol=1e-10, atol=0)  # equal, but for rounding
+    return net.arcs[np.flatnonzero(ties)[0]]
 
 
 @fill_docstring
@@ -691,7 +714,7 @@ def location_scores(net: Network, bids: PerArc, cost: PerArc = 0.6) -> Floats:
     return scores
 
 
-def _resistance(net: Network, closed: ArrayLike = False) -> Floats:
+def _resistance(net: Network, closed: Mask | bool = False) -> Floats:
     """R of the open arcs, with 0 between parts so that a sum over k keeps to one part."""
     require_dense(net, "The matrix of effective resistances")
     conductance = np.where(closed, 0, net.demand / net.travel_time)
@@ -699,10 +722,8 @@ def _resistance(net: Network, closed: ArrayLike = False) -> Floats:
     return np.where(np.isinf(R), 0, R)
 
 
-def _resistance_sum(net: Network, m: Floats, closed: ArrayLike = False) -> Floats:
+def _resistance_sum(net: Network, m: Floats, closed: Mask | bool = False) -> Floats:
     """Σₖ (R[j, k] - R[i, k]) v[k] for each arc (i, j), with R and v made from the open arcs."""
-    if np.shape(closed) not in ((), m.shape):
-        raise ValueError(f"closed: give True or False for each of the {len(m)} arcs.")
     R = _resistance(net, closed)
     v = outflow(net, np.where(closed, 0, net.demand * m))
     Rv = R @ v

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from adlib._display import counted, table_html
-from adlib._rows import checked_numbers, entries, number_locations
+from adlib._rows import as_mapping, checked_numbers, entries, is_by_arc, is_series, number_locations
+from adlib.errors import warn
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -25,6 +26,7 @@ Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 
 _FIELDS = ("origin", "destination", "demand", "travel_time")
+_LEAST_ARGUMENTS = 8  # the fields of a Network that have no default
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
@@ -72,6 +74,16 @@ class Network:
     _positions: dict[Hashable, tuple[float, float]]
     _outlines: dict[Hashable, tuple[Floats, ...]]
     _receipt: tuple[str, ...] = ()  # how a reader understood its file, a line for each choice
+
+    def __new__(cls, *arguments: Any, **keywords: Any) -> Network:
+        # pickle and copy give no arguments, and dataclasses.replace gives every field.
+        if 0 < len(arguments) + len(keywords) < _LEAST_ARGUMENTS:
+            raise ValueError(
+                "Network(...) is not called directly. Give Network.from_arcs a list of (origin, "
+                "destination, demand, travel_time), or use Network.from_arrays, "
+                "Network.from_networkx or adlib.read_network."
+            )
+        return super().__new__(cls)
 
     def __post_init__(self) -> None:
         for array in (self._tails, self._heads, self._demands, self._times):
@@ -138,11 +150,11 @@ class Network:
         ----------
         origin, destination : sequences of hashable labels
             Where each arc starts, and where it ends.
-        demand : array
+        demand : array, or mapping from (origin, destination) pairs
             The riders in a time slot who would travel if it were free.
-        travel_time : array
-            How long a ride takes, in time slots.
-        columns : mapping from names to arrays, optional
+        travel_time : array, or mapping from (origin, destination) pairs
+            How long a ride takes, as a number of time slots.
+        columns : mapping from names to such arrays or mappings, optional
             Further columns. A per-arc argument can name one, as in ``ad_revenue="bid"``.
         positions : mapping from locations to (x, y), optional
             Where to draw each location.
@@ -159,10 +171,17 @@ class Network:
         >>> adlib.Network.from_arrays([1, 2], [2, 1], demand=[3, 1], travel_time=[1, 1]).arcs
         ((1, 2), (2, 1))
         """
+        columns = {} if columns is None else dict(columns)
+        others = {"destination": destination, "demand": demand, "travel_time": travel_time}
+        _warn_if_sorted_apart(origin, others | columns)
         origin, destination = entries(origin), entries(destination)
-        demand, travel_time = entries(demand), entries(travel_time)
-        columns = columns or {}
         _check_lengths(origin, {"destination": destination})
+        demand = entries(_in_row_order("demand", demand, origin, destination))
+        travel_time = entries(_in_row_order("travel_time", travel_time, origin, destination))
+        columns = {
+            name: _in_row_order(name, values, origin, destination)
+            for name, values in columns.items()
+        }
         _check_lengths(origin, {"demand": demand, "travel_time": travel_time})
         _check_lengths(origin, columns)
         for name in columns:
@@ -201,7 +220,8 @@ class Network:
         Returns
         -------
         Network
-            The city, with its arcs in the order of the graph's edges.
+            The city, with its arcs in the order of the graph's edges. If the graph came from
+            :meth:`to_networkx`, they are in their old order, and any new ones follow.
 
         Examples
         --------
@@ -349,7 +369,8 @@ class Network:
         -------
         networkx.DiGraph
             An edge for each arc, with every column as an attribute. Pairs that have only a
-            travel time are no edges, and go in ``graph.graph["empty_pairs"]``.
+            travel time are no edges, and go in ``graph.graph["empty_pairs"]``. A graph does not
+            keep its edges in the order given, so that goes in ``graph.graph["arc_order"]``.
         """
         import networkx as nx
 
@@ -361,6 +382,7 @@ class Network:
         edges = list(zip(origins, destinations, attributes, strict=True))
         graph.add_edges_from(edges[: self._size])
         graph.graph["empty_pairs"] = edges[self._size :]
+        graph.graph["arc_order"] = list(self.arcs)
         return graph
 
     def __repr__(self) -> str:
@@ -445,21 +467,77 @@ def _check_lengths(origin: list[Hashable], columns: Mapping[str, Any]) -> None:
             )
 
 
+def _warn_if_sorted_apart(origin: Any, columns: Mapping[str, Any]) -> None:
+    """Columns are read by position. Warn of a Series that has origin's rows in another order."""
+    if not is_series(origin):
+        return
+    for name, values in columns.items():
+        if not is_series(values) or is_by_arc(values) or values.index.equals(origin.index):
+            continue
+        if set(values.index) == set(origin.index):
+            warn(
+                f"{name} has the index of origin in another order. It was read by position. If "
+                "that is right, give its to_numpy(). If not, give its reindex(origin.index)."
+            )
+
+
+def _in_row_order(name: str, values: Any, origin: list[Any], destination: list[Any]) -> Any:
+    """A column that is labelled by pairs of locations, in the order of the rows."""
+    if not is_by_arc(values):
+        return values
+    pairs = list(zip(origin, destination, strict=True))
+    if is_series(values) and _is_read_by_position(name, values, pairs):
+        return values
+    by_pair = as_mapping(values, name)
+    for pair in pairs:
+        if pair not in by_pair:
+            raise ValueError(f"{name} of arc {pair!r} is missing. Give one entry for each arc.")
+    strangers = by_pair.keys() - set(pairs)
+    if strangers:
+        raise ValueError(f"{name}: {strangers.pop()!r} is not an arc. Give one entry for each arc.")
+    return [by_pair[pair] for pair in pairs]
+
+
+def _is_read_by_position(name: str, series: Any, pairs: list[Arc]) -> bool:
+    """Whether the tuples in an index are something other than the pairs, in some order."""
+    keys = series.index.tolist()
+    if keys == pairs or set(keys).isdisjoint(pairs):
+        return True
+    given_backwards = keys == [(j, i) for i, j in pairs] and not any(series.index.names)
+    if len(keys) != len(pairs) or (set(keys) == set(pairs) and not given_backwards):
+        return False
+    if list(as_mapping(series, name)) != pairs:
+        warn(
+            f"{name} is a Series whose index does not follow origin and destination. It was read "
+            "by position. If that is right, give its to_numpy(). If not, give its to_dict()."
+        )
+    return True
+
+
 def _positions_of(
     locations: tuple[Hashable, ...], given: Mapping[Any, Sequence[float]] | None
 ) -> dict[Hashable, tuple[float, float]]:
-    if not given:
+    if given is None or len(given) == 0:
         return {}
-    for place in locations:
-        if place not in given:
-            raise ValueError(f"positions: {place!r} has none. Give each location an (x, y).")
-    return {place: (float(given[place][0]), float(given[place][1])) for place in locations}
+    return {place: _position_of(place, given) for place in locations}
+
+
+def _position_of(place: Hashable, given: Mapping[Any, Sequence[float]]) -> tuple[float, float]:
+    if place not in given:
+        raise ValueError(f"positions: {place!r} has none. Give each location an (x, y).")
+    try:
+        x, y, *_ = given[place]
+        return float(x), float(y)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"positions: {place!r} has {given[place]!r}. Give each location an (x, y)."
+        ) from None
 
 
 def _outlines_of(
     locations: tuple[Hashable, ...], given: Mapping[Any, Iterable[ArrayLike]] | None
 ) -> dict[Hashable, tuple[Floats, ...]]:
-    if not given:
+    if given is None:
         return {}
     return {
         place: tuple(frozen(np.array(polygon, dtype=float)) for polygon in given[place])
@@ -471,6 +549,9 @@ def _outlines_of(
 def _edges_of(graph: nx.Graph) -> list[tuple[Hashable, Hashable, dict[str, Any]]]:
     """A graph's directed edges, and then the pairs that ``to_networkx`` put aside."""
     edges = list(graph.to_directed().edges(data=True))
+    old_arcs = [(i, j) for i, j in graph.graph.get("arc_order", ()) if i in graph and j in graph]
+    old_place = {arc: k for k, arc in enumerate(old_arcs)}
+    edges.sort(key=lambda edge: old_place.get(edge[:2], len(old_arcs)))
     for i, j, data in graph.graph.get("empty_pairs", ()):
         if i in graph and j in graph and not graph.has_edge(i, j):
             edges.append((i, j, data))

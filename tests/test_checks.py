@@ -57,7 +57,7 @@ ADDITIONS = {
 }
 # One slip in the source of each result: the function, what it says, and what it might have said.
 MISTAKES = {
-    "3.1": (formulas.kkt_price, "- np.asarray(multiplier)", "+ np.asarray(multiplier)"),
+    "3.1": (formulas.kkt_price, "- mu /", "+ mu /"),
     "3.2": (formulas.pull, "return outflow", "return -outflow"),
     "3.3": (formulas.price, "(4 * net.travel_time)", "(2 * net.travel_time)"),
     "general": (formulas._resistance_sum, "_resistance(net, closed)", "_resistance(net)"),
@@ -168,3 +168,9 @@ def test_the_scores_need_one_cost_for_all_arcs():
 
 def test_a_side_that_is_not_a_number_fails():
     assert checks.Check("x", ["a"], np.array([np.nan]), np.array([1.0])).verdict == "fails"
+
+
+@pytest.mark.parametrize("n", range(3, 12))
+def test_rounding_does_not_break_a_tie_between_resistances(n):
+    for net in (examples.ring(n), examples.complete(n)):
+        assert formulas.smallest_resistance_arc(net) == net.arcs[0]

@@ -167,3 +167,72 @@ def test_a_masked_value_is_not_read_from_under_its_mask():
         Network.from_arrays([1, 2], [2, 1], hidden, [1, 1])
     with pytest.raises(ValueError, match=r"cost of arc \(2, 1\)"):
         adlib.optimal_prices(adlib.examples.shuttle(), cost=hidden)
+
+
+def test_networkx_keeps_the_order_of_arcs_and_locations():
+    pairs = ["CA", "BD", "AB", "CB", "DC", "AC"]
+    net = Network.from_arcs([(i, j, 1, 1) for i, j in pairs] + [("E", "A", 0, 2)])
+    graph = net.to_networkx()
+    assert tuple(graph.edges) != net.arcs
+    copy = Network.from_networkx(graph)
+    assert (copy.arcs, copy.locations) == (net.arcs, net.locations)
+
+    graph.remove_node("D")
+    graph.add_edge("C", "F", demand=1, travel_time=1)
+    assert list(map("".join, Network.from_networkx(graph).arcs)) == ["CA", "AB", "CB", "AC", "CF"]
+
+
+MINUTES = pd.to_timedelta([10, 20], unit="min")
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        MINUTES,
+        pd.Series(MINUTES),
+        MINUTES.to_pytimedelta(),
+        np.array(MINUTES, "timedelta64[ns]"),
+        list(np.array(MINUTES, "timedelta64[ns]")),
+        [1.5, np.timedelta64(600, "ns")],
+        np.array(["2020-01-01", "2020-01-02"], "datetime64[ns]"),
+        pd.date_range("2020-01-01", periods=2, tz="UTC"),
+    ],
+)
+def test_a_duration_or_a_date_is_not_a_number_of_slots(times):
+    with pytest.raises(ValueError, match=r"travel_time of arc .*duration / np.timedelta64\(10"):
+        Network.from_arrays("AB", "BA", [1, 1], times)
+    with pytest.raises(ValueError, match="demand of arc"):
+        Network.from_arrays("AB", "BA", times, [1, 1])
+
+
+def test_durations_divided_by_a_slot_are_travel_times():
+    net = Network.from_arrays("AB", "BA", [1, 1], MINUTES / np.timedelta64(10, "m"))
+    assert net.travel_time.tolist() == [1, 2]
+
+
+def test_columns_whose_labels_disagree_with_the_rows():
+    table = Network.from_arcs(GOOD).to_frame()
+    ends, demand = (table.origin, table.destination), table.demand.sort_values()
+    with pytest.warns(adlib.AdlibWarning, match=r"demand has the index of origin.*reindex"):
+        Network.from_arrays(*ends, demand, [1, 1])
+    assert Network.from_arrays(*ends, demand.reindex(table.index), [1, 1]).demand.tolist() == [4, 2]
+
+    backwards = pd.Series({("B", "A"): 2, ("A", "B"): 4})
+    with pytest.warns(adlib.AdlibWarning, match="read by position.*to_dict"):
+        assert Network.from_arrays(*ends, backwards, [1, 1]).demand.tolist() == [2, 4]
+    for labelled in (backwards.to_dict(), backwards.rename_axis(["origin", "destination"])):
+        assert Network.from_arrays(*ends, labelled, [1, 1]).demand.tolist() == [4, 2]
+
+
+def test_the_class_itself_points_to_from_arcs():
+    for arguments in ([GOOD], ["AB", "BA", [1, 1], [1, 1]]):
+        with pytest.raises(ValueError, match="Network.from_arcs"):
+            Network(*arguments)
+    renamed = dataclasses.replace(Network.from_arcs(GOOD), locations=(1, 2))
+    assert renamed.arcs == ((1, 2), (2, 1))
+
+
+@pytest.mark.parametrize("position", [0, None, (1,), ("east", "north")])
+def test_a_position_is_a_pair_of_numbers(position):
+    with pytest.raises(ValueError, match=r"positions: 'B' has .*an \(x, y\)"):
+        Network.from_arcs(GOOD, positions={"A": (0, 0), "B": position})

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from adlib import formulas, reference
-from adlib._arguments import PerArc, costs
+from adlib._arguments import PerArc, costs, per_arc
 from adlib._docstrings import fill_docstring
-from adlib._rows import to_floats
+from adlib._series import rows_of
 from adlib.beyond.competition import ads_by_fleet, equilibrium, gain_bounds
 from adlib.certificate import GAP_LIMIT
 from adlib.checks.verdict import TOLERANCE, Check, arc_names, stand_alone_payoff, unless
@@ -30,7 +30,7 @@ def best_replies(
     ad_revenues: Sequence[PerArc] = (0.0, 0.0),
     cost: PerArc = 0.6,
     *,
-    flow: ArrayLike | None = None,
+    flow: ArrayLike | Sequence[PerArc] | None = None,
 ) -> Check:
     """Check that competing fleets are in equilibrium where one shared function is largest.
 
@@ -153,7 +153,7 @@ def fleet_payoffs(
     ad_revenues: Sequence[PerArc] = (0.0, 0.0),
     cost: PerArc = 0.6,
     *,
-    flow: ArrayLike | None = None,
+    flow: ArrayLike | Sequence[PerArc] | None = None,
 ) -> Check:
     """Check that a competing fleet's payoff can be read from its own flows alone.
 
@@ -203,7 +203,7 @@ def gain_bound(
     ad_revenues: Sequence[PerArc] = (0.0, 0.0),
     cost: PerArc = 0.6,
     *,
-    flow: ArrayLike | None = None,
+    flow: ArrayLike | Sequence[PerArc] | None = None,
 ) -> Check:
     """Check the bound on what a competing fleet could gain by changing its flow.
 
@@ -252,18 +252,20 @@ def gain_bound(
 
 
 def _flows_to_try(
-    net: Network, in_equilibrium: Floats, flow: ArrayLike | None
+    net: Network, in_equilibrium: Floats, flow: ArrayLike | Sequence[PerArc] | None
 ) -> tuple[Floats, list[str]]:
     """The flows to try, and a complaint if they are not those of the equilibrium."""
     if flow is None:
         return in_equilibrium, []
 
-    flows = to_floats(flow)
+    rows = rows_of(flow, net.arcs)
     fleets, arcs = in_equilibrium.shape
-    if flows.shape != (fleets, arcs) or not np.isfinite(flows).all() or flows.min() < 0:
+    if len(rows) != fleets or not all(map(np.iterable, rows)):
         raise ValueError(
-            f"flow: give {fleets} rows, one for each fleet, of {arcs} finite numbers of 0 or more."
+            f"flow: give {fleets} rows, one for each fleet. A row is {arcs} finite numbers of 0 or "
+            "more, or a mapping from arcs."
         )
+    flows = np.array([per_arc(net, row, f"flow[{f}]") for f, row in enumerate(rows)])
     for f, own in enumerate(flows):
         if abs(outflow(net, own)).max() > GAP_LIMIT * max(net.demand.sum(), own.sum()):
             raise ValueError(f"flow[{f}] does not balance. Give each location as much out as in.")

@@ -6,14 +6,16 @@ A day is a cycle of periods. A vehicle may wait from one to the next, at the par
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from adlib import formulas
+from adlib._arguments import FINITE, PerLocation, per_location
 from adlib._docstrings import fill_docstring
 from adlib._periods import Day, Hours, PerPeriod, read_day
-from adlib._rows import to_floats
+from adlib._series import rows_of
 from adlib.beyond.day import daily_prices, in_layers, in_parallel
 from adlib.checks.verdict import TOLERANCE, Check, arc_names, total, unless
 from adlib.circuit import Circuit
@@ -32,7 +34,7 @@ def daily_duality(
     ad_revenue: PerPeriod = 0.0,
     parking_cost: float = 0.0,
     *,
-    potential: ArrayLike | None = None,
+    potential: ArrayLike | Sequence[PerLocation] | None = None,
 ) -> Check:
     """Check that a day's best payoff is the least of its dual bounds.
 
@@ -47,7 +49,7 @@ def daily_duality(
     ----------
     %(day_model)s
     %(day_parking_cost)s
-    potential : (periods, locations) array, optional
+    potential : (periods, locations) array, or a mapping from locations for each period, optional
         The potentials to try. By default they are those of :func:`adlib.daily_prices`. Others are
         outside the hypothesis if they rise too fast, or if their bound is not the least.
 
@@ -69,12 +71,7 @@ def daily_duality(
     day = read_day(hours, cost, ad_revenue, parking_cost)
     optimal = daily_prices(hours, cost, ad_revenue, parking_cost).potential
     best = reference_day(hours, cost, ad_revenue, parking_cost)
-    tried = optimal if potential is None else to_floats(potential)
-    if tried.shape != optimal.shape or not np.isfinite(tried).all():
-        raise ValueError(
-            f"potential: give finite numbers in the shape {optimal.shape}, with a row for each "
-            "period and a column for each location."
-        )
+    tried = optimal if potential is None else _potentials_to_try(day, potential)
 
     bound, size = _dual(day, tried), _stand_alone_payoff(day)
     slack = TOLERANCE * size
@@ -249,6 +246,23 @@ def parking_slope(
 def threshold(potential: Floats) -> float:
     """The mean over the periods of the largest rise in potential to the next."""
     return float(_rises(potential).max(axis=1).mean())
+
+
+def _potentials_to_try(day: Day, potential: ArrayLike | Sequence[PerLocation]) -> Floats:
+    """The checked potentials, with a row for each period and a column for each location."""
+    rows = rows_of(potential, day.locations)
+    if len(rows) != len(day.hours) or not all(map(np.iterable, rows)):
+        shape = len(day.hours), len(day.locations)
+        raise ValueError(
+            f"potential: give finite numbers in the shape {shape}, with a row for each period and "
+            "a column for each location. A row may be a mapping from locations."
+        )
+    city = in_parallel(day)
+    checked = [
+        per_location(city, row, f"potential[{t}]", missing=None, allowed=FINITE)
+        for t, row in enumerate(rows)
+    ]
+    return np.array(checked)
 
 
 def _rises(potential: Floats) -> Floats:

@@ -183,8 +183,8 @@ def payoff_slope(net: Network, arc: Arc, cost: PerArc = 0.6, ad_revenue: PerArc 
     >>> adlib.checks.payoff_slope(adlib.examples.triangle(), (2, 3)).verdict
     'holds'
     """
-    k = net.index(arc)
     higher = raised(net, arc, ad_revenue)
+    k = net.index(arc)
     riders_before = net.travel_time[k] * optimal_prices(net, cost, ad_revenue).flow[k]
     riders_after = net.travel_time[k] * optimal_prices(net, cost, higher).flow[k]
 

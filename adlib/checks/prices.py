@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from adlib import formulas, reference
-from adlib._arguments import PerArc, margins
+from adlib._arguments import FINITE, PerArc, PerLocation, margins, per_location
 from adlib._docstrings import fill_docstring
 from adlib.checks.verdict import (
     TOLERANCE,
@@ -61,7 +60,7 @@ def kkt_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Ch
 
 @fill_docstring
 def potentials(
-    net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0, *, shift: ArrayLike = 0.0
+    net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0, *, shift: PerLocation = 0.0
 ) -> Check:
     """Check that a vehicle's worth at each location is a voltage of the city's circuit.
 
@@ -77,9 +76,9 @@ def potentials(
     %(net)s
     %(cost)s
     %(ad_revenue)s
-    shift : float, or array in the order of the locations
+    shift : float, array in the order of ``net.locations``, or mapping from locations
         The constant β that is added to the formula's potentials. If it differs between
-        locations, the hypothesis is not met.
+        locations, the hypothesis is not met. A location that is left out has 0.
 
     Returns
     -------
@@ -95,14 +94,13 @@ def potentials(
     >>> adlib.checks.potentials(adlib.examples.triangle(), shift=5.0).verdict
     'holds'
     """
-    if np.shape(shift) not in ((), (len(net.locations),)) or not np.isfinite(shift).all():
-        raise ValueError("shift: give one finite number, or one for each location.")
+    beta = per_location(net, shift, "shift", allowed=FINITE)
     best = reference.prices(net, cost, ad_revenue)
-    potential = formulas.potential(net, cost, ad_revenue) + np.asarray(shift)
+    potential = formulas.potential(net, cost, ad_revenue) + beta
 
     unmet = positive_multipliers(net, best)
     unmet += unless(components(net).max() == 0, "the graph is not connected")
-    unmet += unless(np.ptp(shift) == 0, "β is not the same everywhere")
+    unmet += unless(np.ptp(beta) == 0, "β is not the same everywhere")
     return Check(
         "Fall in λ along",
         labels=arc_names(net.arcs),

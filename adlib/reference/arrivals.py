@@ -14,12 +14,11 @@ from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
-from adlib._arguments import PerArc, costs, per_arc
+from adlib._arguments import Allowed, PerArc, costs, per_arc
 from adlib._docstrings import fill_docstring
 from adlib.errors import SolverError
 from adlib.network import Floats, Indices, Network
@@ -27,6 +26,8 @@ from adlib.reference.solving import incidence_matrix, solve, stopped_early
 
 MOST_STATES = 5_000
 MOST_STATES_FOR_A_POLICY = 1_000
+
+_PRICES = Allowed(-np.inf, 1, "Give a finite number of at most 1.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ class Chain:
 @fill_docstring
 def markov_chain(
     net: Network,
-    price: ArrayLike,
+    price: PerArc,
     fleet: int,
     cost: PerArc = 0.6,
     ad_revenue: PerArc = 0.0,
@@ -81,7 +82,7 @@ def markov_chain(
     Parameters
     ----------
     %(net)s
-    price : float, or array in arc order
+    price : float, array in arc order, mapping from arcs, or column name
         What a rider pays for each time slot of a ride. It is at most 1, and less on some arc.
     %(whole_fleet)s
     %(cost)s
@@ -290,17 +291,11 @@ def _stationary(jumps: _Jumps, rate: Floats, size: int) -> Floats:
     return spsolve(equations, right_side, permc_spec="MMD_AT_PLUS_A")
 
 
-def _checked_prices(net: Network, price: ArrayLike) -> Floats:
-    """One price for all arcs, or one for each, at which somebody rides."""
-    p = np.asarray(price)
-    if (
-        p.dtype.kind not in "fiu"
-        or p.shape not in ((), net.demand.shape)
-        or not np.isfinite(p).all()
-    ):
-        raise ValueError("price: give a finite number, or an array of them in arc order.")
-    if not p.min() < 1 or p.max() > 1:
-        raise ValueError("price: give at most 1 on every arc, and less than 1 on some.")
+def _checked_prices(net: Network, price: PerArc) -> Floats:
+    """A price for each arc, at which somebody rides."""
+    p = per_arc(net, price, "price", missing=None, allowed=_PRICES)
+    if p.min() == 1:
+        raise ValueError("price is 1 on every arc, so nobody rides. Give less than 1 on some.")
     return p
 
 

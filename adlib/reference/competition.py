@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from adlib._arguments import PerArc, costs, per_arc
+from adlib._arguments import FINITE, PerArc, costs, per_arc
 from adlib._docstrings import fill_docstring
 from adlib.network import Floats, Network
 from adlib.reference.shares import best_shares
@@ -13,7 +10,7 @@ from adlib.reference.shares import best_shares
 
 @fill_docstring
 def best_reply(
-    net: Network, rival_flow: ArrayLike, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0
+    net: Network, rival_flow: PerArc, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0
 ) -> tuple[Floats, float]:
     """Find the balanced flow that earns a fleet the most, if its rivals do not change theirs.
 
@@ -23,7 +20,7 @@ def best_reply(
     Parameters
     ----------
     %(net)s
-    rival_flow : array in arc order
+    rival_flow : float, array in arc order, mapping from arcs, or column name
         The vehicles that the rivals, taken together, send along each arc in a time slot.
     %(cost)s
     %(ad_revenue)s
@@ -54,11 +51,12 @@ def best_reply(
     (array([0.15, 0.15]), 0.03)
     """
     a, c = per_arc(net, ad_revenue, "ad_revenue"), costs(net, cost)
-    rivals = np.asarray(rival_flow)
-    if rivals.shape != a.shape or rivals.dtype.kind not in "iuf" or not np.isfinite(rivals).all():
+    try:
+        rivals = per_arc(net, rival_flow, "rival_flow", allowed=FINITE)
+    except ValueError as error:
         raise ValueError(
-            f"rival_flow: give {len(a)} finite numbers, the rivals' total flow on each arc."
-        )
+            f"rival_flow: give {len(a)} finite numbers, the rivals' total flow on each arc. {error}"
+        ) from None
     # The fleet's first rider pays the price that the rivals' flow has set.
     margin = 1 - rivals / net.demand + a - c
     best = best_shares(net, margin, full_margin=1 + a - c)
