@@ -247,3 +247,12 @@ def test_unknown_names():
         adlib.explore("manhattan").scene(place="Atlantis")
     with pytest.raises(ValueError, match="No slider is named 'x'"):
         toy().scene(x=1)
+
+
+def test_steps_reach_the_high_end_but_never_pass_it():
+    steps = adlib.explorers.steps
+    assert steps(0, 1, 0.6) == (0, 0.6)
+    assert steps(1, 0, -0.6) == (1, 0.4)
+    assert steps(0.1, 0.7, 0.2) == (0.1, 0.3, 0.5, 0.7)
+    with pytest.raises(ValueError, match="step is 0"):
+        steps(0, 1, 0)

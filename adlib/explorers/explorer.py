@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -90,7 +91,7 @@ def _value_text(value: Any) -> str:
 
 
 def steps(low: float, high: float, step: float) -> tuple[float, ...]:
-    """List evenly spaced values for a slider, with both ends included.
+    """List evenly spaced values for a slider, from one end up to the other.
 
     They are rounded to ten decimals, so that three steps of 0.1 give exactly 0.3.
 
@@ -99,7 +100,7 @@ def steps(low: float, high: float, step: float) -> tuple[float, ...]:
     low : float
         The first value.
     high : float
-        The last value. If the steps do not reach it exactly, they stop as near to it as they can.
+        The last value. If the steps do not reach it exactly, they stop short of it.
     step : float
         The difference between one value and the next.
 
@@ -117,7 +118,10 @@ def steps(low: float, high: float, step: float) -> tuple[float, ...]:
     >>> adlib.explorers.steps(0, 0.3, 0.1)
     (0.0, 0.1, 0.2, 0.3)
     """
-    count = round((high - low) / step) + 1
+    if step == 0:
+        raise ValueError("step is 0. Give the difference between one value and the next.")
+    whole_steps = math.floor((high - low) / step + 1e-9)  # rounding must not lose the last one
+    count = whole_steps + 1
     return tuple(round(float(low + k * step), 10) for k in range(count))
 
 

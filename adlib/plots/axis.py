@@ -40,7 +40,7 @@ class Axis:
     Raises
     ------
     ValueError
-        If the ends are equal or not finite, or if a logarithmic axis starts at 0 or below.
+        If the ends are equal or not finite, or if a logarithmic axis reaches 0 or below.
 
     Examples
     --------
@@ -56,7 +56,8 @@ class Axis:
     ticks: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
-        if not 0 < abs(self.high - self.low) < np.inf or (self.log and self.low <= 0):
+        reaches_zero = min(self.low, self.high) <= 0
+        if not 0 < abs(self.high - self.low) < np.inf or (self.log and reaches_zero):
             raise ValueError(
                 f"The axis {self.label!r} runs from {self.low} to {self.high}. "
                 "Give two different finite ends, both above 0 on a log axis."

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from adlib._docstrings import fill_docstring
+from adlib._series import as_mapping, is_series
 from adlib.plots.axis import Axis
 from adlib.plots.drawing.key import AREA_OPACITY, BAR_OPACITY
 from adlib.plots.drawing.marks import WIDTH, Dot, Mark, Path, Text, box
@@ -55,6 +57,8 @@ class Chart(Panel):
         usual_height: float = USUAL_HEIGHT
         if not isinstance(y, Axis):
             rows = {float(k): str(name) for k, name in enumerate(y)}
+            if not rows:
+                raise ValueError("y has no names. Give an Axis, or a name for each row.")
             usual_height = height_for_rows(rows)
             y = Axis("", len(rows) - 0.4, -0.6)  # it runs downwards
         super().__init__(title, height or usual_height)
@@ -194,7 +198,8 @@ class Chart(Panel):
         Parameters
         ----------
         values : array
-            The x at which each row's bar ends, from the top. A NaN leaves the row empty.
+            The x at which each row's bar ends, from the top. A NaN leaves the row empty. A
+            mapping or a Series whose keys are the rows' names is matched by them.
         colour : str or sequence of str
             A name from :mod:`adlib.plots.colours` for all the bars, or one for each. The key
             shows the first.
@@ -206,6 +211,7 @@ class Chart(Panel):
         -------
         %(same_chart)s
         """
+        values, start = self._in_row_order(values, "values"), self._in_row_order(start, "start")
         rows = np.arange(np.size(values))
         colours = [colour] * len(rows) if isinstance(colour, str) else colour
         starts = self._frame.moved_inside(self._frame.pixels(start, rows))
@@ -271,6 +277,21 @@ class Chart(Panel):
 
     def _add(self, *marks: Mark) -> None:
         drawing_of(self).marks.extend(marks)
+
+    def _in_row_order(self, values: Any, name: str) -> ArrayLike:
+        """Values that are labelled with the rows' names, from the top. Others stay as they are."""
+        if not (isinstance(values, Mapping) or is_series(values)):
+            return values
+        names = list(self._frame.rows.values())
+        keys = [str(key) for key in values.keys()]
+        if keys != names and set(keys) == set(names):
+            by_name = {str(key): value for key, value in as_mapping(values, name).items()}
+            return [by_name[row] for row in names]
+        if is_series(values):
+            return values
+        if keys != names:
+            raise ValueError(f"{name}: give a number for each of the rows {names}.")
+        return list(values.values())
 
     def _row_tooltips(self, x: ArrayLike, y: ArrayLike, label: str | None) -> list[str]:
         """The name of the row that each point lies in, and its value."""

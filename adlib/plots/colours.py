@@ -1,4 +1,4 @@
-"""The book's colours, for matplotlib. Each keeps one meaning through the book.
+"""The book's colours, for matplotlib and for adlib's plots. Each keeps one meaning in the book.
 
 ========  ============================================
 ink       text, and whatever a solver found

@@ -6,10 +6,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from adlib._arguments import (
+    FINITE,
+    NUMBER_OR_GAP,
+    PerArc,
+    PerLocation,
+    flags_per_arc,
+    per_arc,
+    per_location,
+    require_network,
+    texts_per_location,
+)
 from adlib._docstrings import fill_docstring
-from adlib.network import Arc, Floats, Network
+from adlib._series import is_by_arc, marked_keys
+from adlib.network import Arc, Floats, Mask, Network
 from adlib.plots.layout import links, tooltips
 from adlib.plots.layout.large_network import LargeNetwork, is_large
 from adlib.plots.layout.small_network import SmallNetwork
@@ -23,14 +34,14 @@ if TYPE_CHECKING:
 @fill_docstring
 def network(
     net: Network,
-    values: ArrayLike | None = None,
+    values: PerArc | None = None,
     *,
     title: str = "",
     scale: Scale | None = None,
-    labels: Sequence[str] | str | None = None,
-    flow: ArrayLike | None = None,
+    labels: Sequence[str] | Mapping[Arc, str] | str | None = None,
+    flow: PerArc | None = None,
     widest: float | None = None,
-    closed: ArrayLike | None = None,
+    closed: PerArc | None = None,
     sponsored: Iterable[Arc] | None = None,
     notes: Mapping[Any, str] | None = None,
     height: float | None = None,
@@ -38,7 +49,8 @@ def network(
 ) -> Target:
     """Draw a network's arcs, with colours for numbers such as prices and widths for flows.
 
-    A network with no positions is drawn on a circle.
+    A network with no positions is drawn on a circle. A mapping or a pandas Series is matched to
+    the arcs or the locations by its labels, in any order.
 
     Beyond 100 arcs or 30 locations (1,000 arcs if there are labels), the arcs with the most flow
     or demand are drawn over the rest, which are faint, and only the busiest locations are named.
@@ -47,19 +59,19 @@ def network(
     Parameters
     ----------
     %(net)s
-    values : array in arc order, optional
-        Numbers that colour the arcs, such as prices.
+    values : array in arc order, mapping from arcs, or column name, optional
+        Numbers that colour the arcs, such as prices. An arc that is left out, or NaN, is blank.
     %(picture_title)s
     scale : Scale, optional
         The colours of the values. By default a scale is fitted to them.
-    labels : sequence of str in arc order, or str, optional
+    labels : sequence of str in arc order, mapping from arcs, or str, optional
         Text beside each arc, or a format for the values such as ".2f". A network of up to 14
-        arcs shows its values by default.
-    flow : array in arc order, optional
-        Numbers that set the widths of the arcs.
+        arcs shows its values by default, and an empty list hides them.
+    flow : array in arc order, mapping from arcs, or column name, optional
+        Numbers that set the widths of the arcs. An arc that is left out has 0.
     widest : float, optional
         The flow that gets the full width. By default it is the largest.
-    closed : array of bool in arc order, optional
+    closed : array of bool in arc order, mapping from arcs, or column name, optional
         Which arcs to draw dashed. The key explains the dashes only if there are any.
     sponsored : iterable of arcs, optional
         The (origin, destination) pairs to highlight. The key names them only if there are any.
@@ -76,7 +88,7 @@ def network(
     Raises
     ------
     ValueError
-        If an array does not have one entry for each arc, or a sponsored pair is not an arc.
+        If an array does not have one entry for each arc, or a given pair is not an arc.
 
     See Also
     --------
@@ -94,20 +106,21 @@ def network(
     >>> adlib.plots.network(net, best.price, flow=best.flow, closed=best.closed, title="Prices")
     Panel('Prices')
     """
+    require_network(net)
     if values is not None:
-        values = _one_for_each_arc(net, values, "values")
+        values = per_arc(net, values, "values", missing=np.nan, allowed=NUMBER_OR_GAP)
     if flow is not None:
-        flow = np.maximum(_one_for_each_arc(net, flow, "flow"), 0)
+        flow = np.maximum(per_arc(net, flow, "flow", allowed=FINITE), 0)
     arcs = links.Arcs(
         values=values,
         scale=scale,
         flow=flow,
         shares=_shares(net.demand if flow is None else flow, widest),
-        closed=_closed_flags(net, closed) > 0,
-        sponsored=[net.index(arc) for arc in sponsored or ()],
-        labels=links.arc_labels(labels, values),
+        closed=_closed_arcs(net, closed),
+        sponsored=_sponsored_arcs(net, sponsored),
+        labels=links.arc_labels(net, labels, values),
     )
-    notes = notes or {}
+    notes = {} if notes is None else texts_per_location(net, notes, "notes")
 
     may_need_key = sponsored is not None or closed is not None
     drawing = _blank_drawing(net, title, height, ax, bool(arcs.labels), may_need_key)
@@ -126,9 +139,9 @@ def circuit(
     *,
     title: str = "",
     labels: Mapping[Arc, str] | None = None,
-    potential: ArrayLike | None = None,
+    potential: PerLocation | None = None,
     widest: float | None = None,
-    closed: ArrayLike | None = None,
+    closed: PerArc | None = None,
     notes: Mapping[Any, str] | None = None,
     height: float | None = None,
     ax: Target | None = None,
@@ -148,11 +161,11 @@ def circuit(
     labels : mapping from pairs of locations to str, optional
         Text beside the resistors. A pair may be in either order. By default, a circuit of up to
         14 resistors shows their resistances or, given voltages, their currents.
-    potential : array, optional
-        The voltage of each location, in the order of ``net.locations``.
+    potential : array in the order of ``net.locations``, or mapping from locations, optional
+        The voltage of each location.
     widest : float, optional
         The current that gets the full width. By default it is the largest.
-    closed : array of bool in arc order, optional
+    closed : array of bool in arc order, mapping from arcs, or column name, optional
         Which arcs to leave out. A pair with none left is drawn as a dashed line.
     notes : mapping from locations to str, optional
         Text beside locations.
@@ -183,8 +196,11 @@ def circuit(
     >>> adlib.plots.circuit(adlib.examples.grid(), title="Seven resistors")
     Panel('Seven resistors')
     """
-    is_open = _closed_flags(net, closed) == 0
-    voltages = None if potential is None else _voltages(net, potential)
+    require_network(net)
+    is_open = ~_closed_arcs(net, closed)
+    voltages = None
+    if potential is not None:
+        voltages = per_location(net, potential, "potential", missing=None, allowed=FINITE)
     resistors = links.resistors_of(net, is_open, voltages)
     if labels is None:
         texts = links.default_labels(resistors)
@@ -192,10 +208,11 @@ def circuit(
     else:
         texts = links.given_labels(net, resistors, labels)
         tips = tooltips.of_resistors(net, resistors, texts)
-    notes = notes or {}
+    notes = {} if notes is None else texts_per_location(net, notes, "notes")
 
     may_need_key = potential is not None or closed is not None
-    drawing = _blank_drawing(net, title, height, ax, bool(labels), may_need_key)
+    labelled = labels is not None and len(labels) > 0
+    drawing = _blank_drawing(net, title, height, ax, labelled, may_need_key)
     drawing.draw_resistors(resistors, widest, texts, tips)
     drawing.draw_locations(notes, tooltips.of_locations(net, notes, voltages))
     if (resistors.conductance == 0).any():
@@ -219,28 +236,14 @@ def _shares(amounts: Floats, widest: float | None) -> Floats:
     return amounts / (widest or amounts.max() or 1)
 
 
-def _closed_flags(net: Network, closed: ArrayLike | None) -> Floats:
-    """1 for each closed arc, and 0 for each open one."""
-    if closed is None:
-        return np.zeros(len(net.demand))
-    return _one_for_each_arc(net, closed, "closed")
+def _closed_arcs(net: Network, closed: PerArc | None) -> Mask:
+    return flags_per_arc(net, False if closed is None else closed, "closed")
 
 
-def _one_for_each_arc(net: Network, values: ArrayLike, name: str) -> Floats:
-    numbers = np.asarray(values, dtype=float)
-    if numbers.shape != net.demand.shape:
-        raise ValueError(
-            f"{name} has shape {numbers.shape} but the network has {len(net.demand)} arcs. "
-            "Give one entry for each arc, in the order of net.arcs."
-        )
-    return numbers
-
-
-def _voltages(net: Network, potential: ArrayLike) -> Floats:
-    voltages = np.asarray(potential, dtype=float)
-    if voltages.shape != (len(net.locations),):
-        raise ValueError(
-            f"potential has shape {voltages.shape} but the network has {len(net.locations)} "
-            "locations. Give one entry for each, in the order of net.locations."
-        )
-    return voltages
+def _sponsored_arcs(net: Network, sponsored: Iterable[Arc] | None) -> list[int]:
+    """The places of the listed arcs. A mapping or a Series lists its keys, unless marked False."""
+    if sponsored is None:
+        return []
+    if is_by_arc(sponsored):
+        sponsored = marked_keys(sponsored, "sponsored")
+    return [net.index(arc) for arc in sponsored]

@@ -29,9 +29,10 @@ def number(value: float, form: str = ".3g") -> str:
     >>> number(-0.25), number(-0.0001, ".2f"), number(12345.6)
     ('−0.25', '0.00', '12,346')
     """
-    if form.endswith("g") and 1e3 <= abs(value) < 1e9:
-        form = ",.0f"
     text = format(value, form)
+    # A number just below a thousand may be rounded up to it.
+    if form.endswith("g") and (1e3 <= abs(value) < 1e9 or text.endswith("e+03")):
+        text = format(value, ",.0f")
     shows_zero = not text.strip("+-0.%")
     if shows_zero:
         return text.lstrip("+-")

@@ -7,9 +7,10 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from adlib._arguments import NUMBER_OR_GAP, PerLocation, as_text, per_location, require_network
 from adlib._docstrings import fill_docstring
+from adlib._series import as_mapping, is_by_arc, is_series, marked_keys
 from adlib.network import Arc, Floats, Network
 from adlib.plots.drawing.key import ColourBar
 from adlib.plots.layout.city_map import CityMap
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 @fill_docstring
 def city(
     net: Network,
-    values: ArrayLike | Mapping[str, ArrayLike] | None = None,
+    values: PerLocation | Mapping[str, PerLocation] | None = None,
     *,
     title: str = "",
     scale: Scale | None = None,
@@ -43,9 +44,10 @@ def city(
     Parameters
     ----------
     %(net)s
-    values : array, or mapping from str to arrays, optional
-        Numbers that colour the locations, in the order of ``net.locations``. A NaN leaves one
-        blank. A mapping from two headings to such arrays gives two maps, side by side.
+    values : array in the order of ``net.locations``, or mapping from locations, optional
+        Numbers that colour the locations. A pandas Series is matched by its index, in any order.
+        A location that is left out, or NaN, is blank. A mapping from two headings to such values
+        gives two maps, side by side.
     %(picture_title)s
     scale : Scale, optional
         The colours of the values. By default a scale is fitted to them.
@@ -90,11 +92,14 @@ def city(
     >>> adlib.plots.city(net, best.potential, names=["SoHo"], title="Potentials")
     Panel('Potentials')
     """
+    require_network(net)
     tallest = height or available_height(ax)
     maps = _values_by_heading(net, values)
-    names = _texts_by_location(names)
+    names = _texts_by_location(net, names)
+    if _is_keyed_by_location(net, sponsored):
+        sponsored = marked_keys(sponsored, "sponsored")
     sponsored = list(sponsored)
-    arrows = arrows or {}
+    arrows = _amounts_by_pair(arrows)
     _require_locations(net, chain(names, sponsored, chain.from_iterable(arrows)))
 
     drawing = CityMap(net, title, list(maps), names, height, tallest)
@@ -112,28 +117,49 @@ def city(
     return panel_or_axes(drawing, ax)
 
 
-def _values_by_heading(
-    net: Network, values: ArrayLike | Mapping[str, ArrayLike] | None
-) -> dict[str, Floats]:
+def _values_by_heading(net: Network, values: Any) -> dict[str, Floats]:
     """The numbers of each map. A map with no heading is under "", and a blank one is all NaN."""
-    size = len(net.locations)
     if values is None:
-        values = np.full(size, np.nan)
-    if not isinstance(values, Mapping):
-        values = {"": values}
-    maps = {heading: np.asarray(numbers, dtype=float) for heading, numbers in values.items()}
-    if len(maps) not in (1, 2) or any(numbers.shape != (size,) for numbers in maps.values()):
-        raise ValueError(
-            f"values: give one number for each of the {size} locations, in the order of "
-            "net.locations, or a mapping from two headings to such arrays."
-        )
-    return maps
+        return {"": np.full(len(net.locations), np.nan)}
+    if not _has_headings(values):
+        return {"": per_location(net, values, "values", np.nan, NUMBER_OR_GAP)}
+    if len(values) > 2:
+        raise ValueError(f"values has {len(values)} headings. Give at most two, one for each map.")
+    return {
+        heading: per_location(net, numbers, f"values[{heading!r}]", np.nan, NUMBER_OR_GAP)
+        for heading, numbers in values.items()
+    }
 
 
-def _texts_by_location(names: Iterable[Any] | Mapping[Any, str]) -> dict[Any, str]:
-    if isinstance(names, Mapping):
-        return dict(names)
+def _has_headings(values: Any) -> bool:
+    """Whether this maps headings to whole maps, and not locations to single numbers."""
+    if not isinstance(values, Mapping) or not values:
+        return False
+    return all(np.iterable(entry) and not isinstance(entry, str) for entry in values.values())
+
+
+def _is_keyed_by_location(net: Network, value: Any) -> bool:
+    """Whether the locations are this argument's keys. A table's column has them as its values."""
+    if not is_series(value):
+        return isinstance(value, Mapping)
+    places = set(net.locations)
+    lists_locations = value.dtype.kind != "b" and places.issuperset(value)
+    return not lists_locations and not places.isdisjoint(value.index)
+
+
+def _texts_by_location(net: Network, names: Iterable[Any] | Mapping[Any, str]) -> dict[Any, str]:
+    if _is_keyed_by_location(net, names):
+        return {place: as_text(text) for place, text in as_mapping(names, "names").items()}
     return {location: str(location) for location in names}
+
+
+def _amounts_by_pair(arrows: Any) -> dict[Arc, float]:
+    if arrows is None or len(arrows) == 0:
+        return {}
+    amounts = as_mapping(arrows, "arrows") if is_by_arc(arrows) else {}
+    if not amounts or not all(isinstance(pair, tuple) and len(pair) == 2 for pair in amounts):
+        raise ValueError("arrows: give a mapping from (origin, destination) pairs to amounts.")
+    return amounts
 
 
 def _require_locations(net: Network, wanted: Iterable[Any]) -> None:

@@ -5,8 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-
-from adlib.network import Floats
+from numpy.typing import ArrayLike
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ class Scale:
         return f"{hue} {even_percent} {base}"
 
     @classmethod
-    def fitted(cls, label: str, values: Floats) -> Scale:
+    def fitted(cls, label: str, values: ArrayLike) -> Scale:
         """Make a scale that just covers some values.
 
         Parameters
@@ -80,7 +79,8 @@ class Scale:
             It is centred on 0 if the values have both signs, and otherwise halfway between the
             least and the greatest.
         """
-        known = values[np.isfinite(values)]
+        numbers = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        known = numbers[np.isfinite(numbers)]
         low, high = 0.0, 0.0
         if known.size:
             low, high = float(known.min()), float(known.max())

@@ -1,6 +1,7 @@
 """The book's colours. Each keeps one meaning, in the light theme and in the dark.
 
 A colour is written as a name, such as "high", or as a blend: "high 60 neutral" is 60% of the first.
+A value from ``plots.colours`` stands for its name.
 """
 
 from __future__ import annotations
@@ -32,6 +33,7 @@ PALETTE = {
     "empty": Shades("#c2558f", "#f09cc8"),  # empty vehicles
 }
 ZONE_OUTLINE = "muted 55 paper"
+_NAME_OF_HEX = {shades.light: name for name, shades in PALETTE.items()}
 
 
 @cache
@@ -75,6 +77,7 @@ def _parse(colour: str) -> tuple[str, int, str]:
         name, percent, base = colour.split()
     else:
         name, percent, base = colour, "100", colour
+    name, base = _NAME_OF_HEX.get(name, name), _NAME_OF_HEX.get(base, base)
     if name not in PALETTE or base not in PALETTE:
         raise ValueError(f"colour is {colour!r}. Give one of {', '.join(PALETTE)}.")
     return name, int(percent), base

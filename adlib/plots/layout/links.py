@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Mapping, Sequence, Sized
 from typing import NamedTuple
 
 import numpy as np
 
+from adlib._arguments import as_text, texts_per_arc
+from adlib._series import as_mapping, is_by_arc
+from adlib.errors import warn
 from adlib.network import Arc, Floats, Indices, Mask, Network
 from adlib.plots.formatting import number
 from adlib.plots.scale import Scale
@@ -23,7 +27,7 @@ class Arcs(NamedTuple):
     shares: Floats  # of the full width: by flow, or by demand if there is no flow
     closed: Mask
     sponsored: list[int]
-    labels: list[str]  # there may be fewer than there are arcs
+    labels: list[str]  # one for each arc, or none at all
 
     @property
     def plain_colour(self) -> str:
@@ -46,14 +50,34 @@ class Resistors(NamedTuple):
         return sizes / (widest or max(sizes) or 1)
 
 
-def arc_labels(labels: Sequence[str] | str | None, values: Floats | None) -> list[str]:
+def arc_labels(
+    net: Network, labels: Sequence[str] | Mapping[Arc, str] | str | None, values: Floats | None
+) -> list[str]:
     """The texts that were given, or the values in the format that was given."""
-    if values is not None:
-        by_default = labels is None and len(values) <= _MOST_LABELLED
-        if by_default or isinstance(labels, str):
-            form = str(labels or ".2f")
-            return [number(value, form) for value in values]
-    return [] if labels is None else list(labels)
+    if labels is None:
+        if values is None or len(values) > _MOST_LABELLED:
+            return []
+        return _formatted(values, ".2f")
+    if isinstance(labels, str) and values is not None:
+        return _formatted(values, labels or ".2f")
+    if isinstance(labels, Sized) and len(labels) == 0:
+        return []
+    if isinstance(labels, str):
+        raise ValueError(
+            f"labels is {labels!r}, a format for the values, but there are no values. Give values "
+            "too, or give a list with a text for each arc."
+        )
+    return texts_per_arc(net, labels, "labels")
+
+
+def _formatted(values: Floats, form: str) -> list[str]:
+    """Each value as text. An arc with no value gets no text."""
+    try:
+        return ["" if math.isnan(value) else number(value, form) for value in values]
+    except ValueError:
+        raise ValueError(
+            f"labels is {form!r}. Give a format such as '.2f', or a list with a text for each arc."
+        ) from None
 
 
 def resistors_of(net: Network, is_open: Mask, voltages: Floats | None) -> Resistors:
@@ -75,10 +99,22 @@ def resistors_of(net: Network, is_open: Mask, voltages: Floats | None) -> Resist
 
 def given_labels(net: Network, resistors: Resistors, labels: Mapping[Arc, str]) -> list[str]:
     """Each resistor's text in a mapping from pairs, whose two ends may be in either order."""
+    if len(labels) > 0 and not is_by_arc(labels):
+        raise ValueError(
+            "labels does not say which resistor each text is for. Give a mapping from pairs of "
+            f"locations, such as {net.arcs[0]!r}."
+        )
+    unused = as_mapping(labels, "labels")
     texts = []
     for i, j in zip(resistors.first, resistors.second, strict=True):
         one, other = net.locations[i], net.locations[j]
-        texts.append(labels.get((one, other), labels.get((other, one), "")))
+        backwards = unused.pop((other, one), "")
+        texts.append(as_text(unused.pop((one, other), backwards)))
+    if unused:
+        warn(
+            f"labels: {next(iter(unused))!r} is not a pair of joined locations, so its text was "
+            f"left out. Give pairs from net.arcs, such as {net.arcs[0]!r}."
+        )
     return texts
 
 
