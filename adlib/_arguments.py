@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping, Set
+from collections.abc import Callable, Hashable, Iterator, Mapping, Set, Sized
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -121,6 +121,8 @@ def texts_per_arc(net: Network, value: Any, name: str) -> list[str]:
 
 def texts_per_location(net: Network, value: Any, name: str) -> dict[Hashable, str]:
     """The text of each location that has one. A text for any other place is left out."""
+    if isinstance(value, Sized) and len(value) == 0:
+        return {}
     texts = by_location(net, value, name)
     if texts is None:
         given = _in_location_order(net, entries(value) if is_series(value) else value, name, None)
@@ -178,7 +180,7 @@ def offers_of(net: Network, bids: PerArc, kind: str) -> tuple[Floats, Indices]:
         offers = _offers_by_location(net, bids, "bids")
         bidders = offers > 0
         if not bidders.any():
-            bidders = per_location(net, dict.fromkeys(bids.keys(), 1), "bids") > 0
+            bidders = per_location(net, dict.fromkeys(as_mapping(bids), 1), "bids") > 0
         return frozen(offers[net.head]), np.flatnonzero(bidders)
 
     amounts = per_arc(net, bids, "bids")
@@ -240,6 +242,8 @@ def _checked(
     given: Any, name: str, allowed: Allowed, kind: str, size: int, describe: Callable[[int], str]
 ) -> Floats:
     """An allowed number for each of ``size`` arcs or locations. ``describe`` names the k-th."""
+    if isinstance(given, Iterator):
+        given = list(given)
     numbers = to_floats(given)
     if numbers.ndim == 0:
         if not _is_allowed(numbers[None], [given], allowed).all():

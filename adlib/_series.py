@@ -21,9 +21,10 @@ def by_location(net: Network, value: Any, name: str) -> dict[Any, Any] | None:
     """An argument that is only ever for locations as a dict, or None if it is read by position."""
     if isinstance(value, Mapping):
         return dict(value)
-    if not is_series(value):
-        return None
+    return _series_by_location(net, value, name) if is_series(value) else None
 
+
+def _series_by_location(net: Network, value: Any, name: str) -> dict[Any, Any] | None:
     keys, places = value.index.tolist(), set(net.locations)
     if places.issuperset(keys):
         if _has_default_index(value) and keys and keys != list(net.locations):
@@ -35,7 +36,7 @@ def by_location(net: Network, value: Any, name: str) -> dict[Any, Any] | None:
         return as_mapping(value, name)
     if _has_default_index(value):
         return None
-    if len(keys) != len(places) or _names_some_location(net, keys):
+    if len(keys) != len(places) or is_by_arc(value) or _names_some_location(net, keys):
         return as_mapping(value, name)  # the caller names the key that is not a location
     warn(
         f"{name} is a Series whose index is neither the locations nor 0, 1, 2 and so on. It was "

@@ -546,12 +546,19 @@ def _outlines_of(
     }
 
 
-def _edges_of(graph: nx.Graph) -> list[tuple[Hashable, Hashable, dict[str, Any]]]:
-    """A graph's directed edges, and then the pairs that ``to_networkx`` put aside."""
-    edges = list(graph.to_directed().edges(data=True))
+def _edges_in_arc_order(graph: nx.Graph) -> list[tuple[Hashable, Hashable, dict[str, Any]]]:
+    """The edges that ``to_networkx`` made, in their old order, and then any others."""
     old_arcs = [(i, j) for i, j in graph.graph.get("arc_order", ()) if i in graph and j in graph]
     old_place = {arc: k for k, arc in enumerate(old_arcs)}
-    edges.sort(key=lambda edge: old_place.get(edge[:2], len(old_arcs)))
+    edges = graph.to_directed().edges(data=True)
+    return sorted(edges, key=lambda edge: old_place.get(edge[:2], len(old_arcs)))
+
+
+def _edges_of(graph: nx.Graph) -> list[tuple[Hashable, Hashable, dict[str, Any]]]:
+    """A graph's directed edges, and then the pairs that ``to_networkx`` put aside."""
+    if not hasattr(graph, "to_directed"):
+        raise ValueError(f"graph is a {type(graph).__name__}. Give a networkx Graph or DiGraph.")
+    edges = _edges_in_arc_order(graph)
     for i, j, data in graph.graph.get("empty_pairs", ()):
         if i in graph and j in graph and not graph.has_edge(i, j):
             edges.append((i, j, data))

@@ -311,6 +311,7 @@ def test_row_numbers_are_read_by_position():
         (pd.Series([1, 2, 3], [1, 2, 4]), "4 is not a location"),
         (pd.Series([1, 2, 3], [1, 2, 2]), "two entries for 2"),
         (pd.Series([1, 2]), r"shape \(2,\) but the network has 3 locations"),
+        (pd.Series({(1, 2): 1, (2, 3): 1, (3, 1): 1}), r"\(1, 2\) is not a location"),
         ({1, 2, 3}, "is a set"),
         ({2: "high"}, "worth of 2 is 'high'"),
         (np.arange(3).astype("timedelta64[ns]"), "worth of 1 is 0 nanoseconds"),

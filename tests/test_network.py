@@ -111,6 +111,8 @@ def test_generators_are_read_once():
 def test_things_that_are_not_networks():
     with pytest.raises(ValueError, match="read_network"):
         Network.from_arcs(Network.from_arcs(GOOD).to_frame())
+    with pytest.raises(ValueError, match="graph is a list"):
+        Network.from_networkx(GOOD)
     for function in (adlib.optimal_prices, adlib.effective_resistance):
         with pytest.raises(ValueError, match="net is a list, not a Network"):
             function(GOOD)

@@ -89,6 +89,7 @@ def test_what_a_mapping_leaves_out_is_blank():
     net = examples.shuttle()
     assert picture(plots.city(net, {2: 5})) == picture(plots.city(net, [np.nan, 5]))
     assert picture(plots.city(net, [None, 5])) == picture(plots.city(net, [np.nan, 5]))
+    assert picture(plots.network(net, notes=[])) == picture(plots.network(net))
     some = plots.network(net, {(2, 1): 5})
     assert picture(some) == picture(plots.network(net, [np.nan, 5], labels=["", "5.00"]))
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from adlib.network import Floats
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -79,7 +81,7 @@ class Scale:
             It is centred on 0 if the values have both signs, and otherwise halfway between the
             least and the greatest.
         """
-        numbers = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        numbers: Floats = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
         known = numbers[np.isfinite(numbers)]
         low, high = 0.0, 0.0
         if known.size:
