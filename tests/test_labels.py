@@ -30,7 +30,7 @@ NET = Network.from_arcs(
         ("Quay", "Park", 2, 2),
         ("Park", "Quay", 6, 2),
     ],
-    positions={"Quay": (0, 0), "Mill": (1, 1), "Park": (2, 0)},
+    positions={"Quay": (0, 0), "Mill": (1, 2), "Park": (2, 1)},
 )
 ARCS, PLACES = NET.arcs, NET.locations
 ADS = [0.3, 0.0, 0.1, 0.2]
