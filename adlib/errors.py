@@ -41,7 +41,7 @@ class SolverError(RuntimeError):
 
 
 class AdlibWarning(UserWarning):
-    """adlib went on, but it left something out or had to choose between two readings.
+    """Something was left out, or there was a choice between two readings.
 
     Every warning that adlib gives is one of these. The message says what was done, and which
     argument settles the matter. Python's ``warnings`` module can hide them all, or turn them
