@@ -155,18 +155,21 @@ def _check_rival_flows(ad: float) -> checks.Check:
 
 
 def _retreat_chart(ad: float) -> plots.Chart:
-    shares = np.array([_check_rival_flows(a).formula[_RIVAL_ON_FIRST_ARC] for a in _ADS])
-    formula = TRIANGLE.demand[0] * shares
-    solver = [_duopoly(a).flow[1, 0] for a in _ADS]
-    k = _ADS.index(ad)
+    _, formula, solver = np.transpose([_rival_flow(a) for a in _ADS])
     chart = plots.Chart(
         "Fleet 2 on 1→2",
         x=plots.Axis("fleet 1's ad revenue", 0, _ADS[-1]),
         y=plots.Axis("flow", -0.55, 0.55),
     )
     chart.rule(y=0)
-    draw_both_sides(chart, _ADS, formula, solver, Reading(ad, formula[k], solver[k]))
+    draw_both_sides(chart, _ADS, formula, solver, _rival_flow(ad))
     return chart
+
+
+def _rival_flow(ad: float) -> Reading:
+    """Fleet 2's flow on 1→2."""
+    share = _check_rival_flows(ad).formula[_RIVAL_ON_FIRST_ARC]
+    return Reading(ad, TRIANGLE.demand[0] * share, _duopoly(ad).flow[1, 0])
 
 
 _FLEETS = range(1, 7)
@@ -254,9 +257,9 @@ def _checked(run_check: Callable[..., checks.Check], factor: float) -> checks.Ch
     source=ADDITION,
 )
 def fleet_payoff(factor: float) -> Scene:
-    k = _FACTORS.index(factor)
-
     check = _checked(checks.fleet_payoffs, factor)
+    says, earns = check.formula[0], _first_fleet_earns(factor)
+
     formula = [_checked(checks.fleet_payoffs, f).formula[0] for f in _FACTORS]
     earned = [_first_fleet_earns(f) for f in _FACTORS]
 
@@ -265,10 +268,10 @@ def fleet_payoff(factor: float) -> Scene:
     chart.line(_FACTORS, formula, PALE_FORMULA, width=5, label="formula")
     chart.line(_FACTORS, earned, "flow", label="what it earns")
     chart.line([0, _FACTORS[-1]], check.reference[0], width=1, label="solver's best")
-    chart.points(factor, formula[k], "formula", hollow=True, radius=7)
-    chart.points(factor, earned[k], "flow")
+    chart.points(factor, says, "formula", hollow=True, radius=7)
+    chart.points(factor, earns, "flow")
 
-    headline = f"Fleet 1 earns {plots.number(earned[k], '.3f')}. The formula says {formula[k]:.3f}."
+    headline = f"Fleet 1 earns {plots.number(earns, '.3f')}. The formula says {says:.3f}."
     return Scene([chart], headline, check)
 
 
@@ -303,11 +306,12 @@ def _gain_chart(factor: float, row: int, most: float) -> plots.Chart:
     """What one fleet would gain by its best reply, and the bound on that, over the whole slider."""
     bounds = [_checked(checks.gain_bound, f).formula[row] for f in _FACTORS]
     gains = [_checked(checks.gain_bound, f).reference[row] for f in _FACTORS]
-    k = _FACTORS.index(factor)
+    check = _checked(checks.gain_bound, factor)
+    now = Reading(factor, check.formula[row], check.reference[row])
     chart = plots.Chart(
         f"Fleet {row + 1}",
         x=_FACTOR_AXIS,
         y=plots.Axis("gain from a best reply", -0.05 * most, most),
     )
-    draw_both_sides(chart, _FACTORS, bounds, gains, Reading(factor, bounds[k], gains[k]))
+    draw_both_sides(chart, _FACTORS, bounds, gains, now)
     return chart

@@ -157,7 +157,7 @@ def complete(ad: float, weight: float) -> Scene:
     check = checks.complete_graph(net, _SPONSORED, ad_revenue={_SPONSORED: ad})
 
     picture = _response_picture(net, ad, labelled=[(3, 4), (4, 3)])
-    chart = _far_price_chart(_far_prices(weight), ad)
+    chart = _far_price_chart(weight, ad)
 
     if check.agree:
         headline = "The price of 3→4 does not respond."
@@ -179,21 +179,22 @@ def _complete_city(weight: float) -> Network:
 
 
 @cache
-def _far_prices(weight: float) -> list[float]:
-    """The price of 3→4, which shares no location with the sponsored arc, over the whole slider."""
+def _far_price(weight: float, ad: float) -> float:
+    """The price of 3→4, which shares no location with the sponsored arc."""
     net = _complete_city(weight)
     k = net.index((3, 4))
-    return [optimal_prices(net, ad_revenue={_SPONSORED: ad}).price[k] for ad in _COMPLETE_ADS]
+    return optimal_prices(net, ad_revenue={_SPONSORED: ad}).price[k]
 
 
-def _far_price_chart(prices: list[float], ad: float) -> plots.Chart:
+def _far_price_chart(weight: float, ad: float) -> plots.Chart:
+    prices = [_far_price(weight, a) for a in _COMPLETE_ADS]
     chart = plots.Chart(
         "The price of 3→4", x=_AD_AXIS, y=plots.Axis("price", 0.6, 0.95), height=_HEIGHT
     )
     chart.rule(x=ad)
     chart.line([0, _AD_AXIS.high], prices[0], PALE_FORMULA, width=5, label="no influence")
     chart.line(_COMPLETE_ADS, prices, width=1.5, label="optimal")
-    chart.points(ad, prices[_COMPLETE_ADS.index(ad)])
+    chart.points(ad, _far_price(weight, ad))
     return chart
 
 

@@ -43,14 +43,18 @@ def _formula_prices(ad: float) -> Floats:
 
 def _excess_chart(title: str, run_check: Callable[..., checks.Check], ad: float) -> plots.Chart:
     """How far the formula lies above the solver, over the whole slider."""
-    results = [_checked(run_check, a) for a in _ADS]
-    excess = [check.formula[0] - check.reference[0] for check in results]
+    excess = [_excess(run_check, a) for a in _ADS]
     chart = plots.Chart(title, x=route_axis(_ADS), y=plots.Axis("formula less solver", -0.04, 0.8))
     chart.rule(x=ad)
     chart.band(_ADS, 0, excess, "formula")
     chart.line(_ADS, excess, "formula")
-    chart.points(ad, excess[_ADS.index(ad)])
+    chart.points(ad, _excess(run_check, ad))
     return chart
+
+
+def _excess(run_check: Callable[..., checks.Check], ad: float) -> float:
+    check = _checked(run_check, ad)
+    return check.formula[0] - check.reference[0]
 
 
 @explorer(
@@ -135,15 +139,17 @@ def _demand_chart(price: float) -> plots.Chart:
 
 
 def _surplus_chart(ad: float) -> plots.Chart:
-    shares = np.array([1 - _formula_prices(a)[BYPASS] for a in _ADS])
-    formula = _WEIGHT[BYPASS] * shares**2 / 2
-    solver = [route_optimum(a).arc_surplus[BYPASS] for a in _ADS]
-    k = _ADS.index(ad)
+    _, formula, solver = np.transpose([_bypass_surplus(a) for a in _ADS])
     chart = plots.Chart(
         "The surplus on 1→3", x=route_axis(_ADS), y=plots.Axis("consumer surplus", -0.02, 0.32)
     )
-    draw_both_sides(chart, _ADS, formula, solver, Reading(ad, formula[k], solver[k]))
+    draw_both_sides(chart, _ADS, formula, solver, _bypass_surplus(ad))
     return chart
+
+
+def _bypass_surplus(ad: float) -> Reading:
+    share = 1 - _formula_prices(ad)[BYPASS]
+    return Reading(ad, _WEIGHT[BYPASS] * share**2 / 2, route_optimum(ad).arc_surplus[BYPASS])
 
 
 @explorer(
