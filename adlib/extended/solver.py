@@ -135,7 +135,7 @@ def _run(
             others = np.delete(np.arange(len(columns)), certified)
             columns = columns[others]
             if len(columns) == 0:
-                break
+                return _Run(solved, columns, total_steps, met_singular_circuit=False)
             point = point.take(others)
             cost = cost.take(others, axis=1)
             share = share.take(others, axis=1)
@@ -147,7 +147,7 @@ def _run(
         except np.linalg.LinAlgError:
             return _Run(solved, columns, total_steps, met_singular_circuit=True)
 
-    return _Run(solved, columns, total_steps, met_singular_circuit=False)
+    return _Run(solved, columns, earlier_steps + strategy.most_steps, met_singular_circuit=False)
 
 
 def _starting_point(scaled: ScaledProblem, count: int, strategy: _Strategy) -> Point:
