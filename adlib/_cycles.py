@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from adlib.errors import warn
 from adlib.network import Indices, Network
 
 
@@ -34,3 +35,15 @@ def why_no_arc_can_run(net: Network) -> str | None:
         "No arc can run, because none lies on a cycle: no vehicle could come back. For example, "
         f"rides end at {dead_end!r} and none starts there. {cause}"
     )
+
+
+def warn_that_nothing_runs(net: Network, remedy: str = "") -> None:
+    """Explain a result in which nobody rides. ``remedy`` is another way to close a cycle."""
+    reason = why_no_arc_can_run(net)
+    if reason is None:
+        warn(
+            "No arc runs, because no round trip earns more than it costs. Check that cost and "
+            "ad_revenue are for one time slot, and in the same money as the prices."
+        )
+    else:
+        warn(f"{reason} {remedy}".strip())

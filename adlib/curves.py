@@ -312,6 +312,16 @@ def has_cap(curve: DemandCurve) -> bool:
         return False  # a curve need not be defined at its end
 
 
+def curve_in_words(curve: DemandCurve) -> str:
+    """A curve's class and its finite numbers, as in "Exponential(rate=2)"."""
+    numbers = [
+        f"{name}={float(value):g}"
+        for name, value in vars(curve).items()
+        if isinstance(value, Real) and math.isfinite(value) and not name.startswith("_")
+    ]
+    return f"{type(curve).__name__}({', '.join(numbers)})"
+
+
 def difference_step(curve: DemandCurve, share: Floats) -> Floats:
     """A step for finite differences that stays on the curve."""
     return 1e-5 * np.minimum(share, curve.max_share - share)

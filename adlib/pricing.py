@@ -17,8 +17,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from adlib._arguments import PerArc, margins
-from adlib._display import table_html
+from adlib._arguments import PerArc, costs, per_arc
+from adlib._cycles import warn_that_nothing_runs
+from adlib._display import above_settings, table_html, with_settings
 from adlib._docstrings import fill_docstring
 from adlib.certificate import ROUNDING, certify, sum_of_products
 from adlib.circuit import Circuit
@@ -120,7 +121,7 @@ class Prices:
 
     def __repr__(self) -> str:
         closed = f"{self.closed.sum():,} of {len(self.flow):,} arcs closed"
-        return f"Prices(payoff {self.payoff:.6g}, {closed})"
+        return above_settings(f"Prices(payoff {self.payoff:.6g}, {closed})", self)
 
     def _repr_html_(self) -> str:
         return table_html(repr(self), self.to_frame())
@@ -154,6 +155,11 @@ def optimal_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -
     SolverError
         If the answer cannot be proved optimal and balanced, to one part in a billion.
 
+    Warns
+    -----
+    AdlibWarning
+        If every arc closes. The message says why.
+
     See Also
     --------
     optimal_plan : The same with empty vehicles, a limited fleet or another demand curve.
@@ -175,10 +181,18 @@ def optimal_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -
     An ad on the busy arc lowers both prices, since more vehicles must come back.
 
     >>> best = adlib.optimal_prices(net, cost=0.6, ad_revenue={("A", "B"): 0.4})
-    >>> best.price, round(best.payoff, 6)
-    (array([0.85, 0.55]), 0.27)
+    >>> best.price
+    array([0.85, 0.55])
+    >>> best
+    Prices(payoff 0.27, 0 of 2 arcs closed)
+      Solved with cost 0.6 and ad revenue up to 0.4 on 1 of 2 arcs.
     """
-    return solve(net, margins(net, cost, ad_revenue))
+    ads = per_arc(net, ad_revenue, "ad_revenue")
+    arc_cost = costs(net, cost)
+    best = solve(net, margin=1 + ads - arc_cost)
+    if best.payoff == 0:
+        warn_that_nothing_runs(net)
+    return with_settings(best, cost=arc_cost, ad_revenue=ads)
 
 
 def net_margin(net: Network, margin: Floats, potential: Floats) -> Floats:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from adlib._cycles import strong_components
+from adlib._cycles import strong_components, why_no_arc_can_run
 from adlib.errors import warn
 from adlib.network import Floats, Indices, Mask, Network, labels
 
@@ -23,9 +23,10 @@ def locations_in_use(net: Network, prices: Floats, rate: Floats) -> Indices:
     is_open = rate > 0
     used = np.union1d(net.tail[is_open], net.head[is_open])
     if len(used) == 0:
+        advice = why_no_arc_can_run(net) or "Give a price below 1 on a cycle of arcs."
         raise ValueError(
             "price is 1 on every arc, so nobody rides and the vehicles stay where they start. "
-            "Give a price below 1 on a cycle of arcs."
+            f"{advice}"
         )
     if len(used) > MOST_LOCATIONS:
         raise ValueError(

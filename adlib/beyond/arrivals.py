@@ -19,16 +19,22 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from adlib._arguments import Allowed, PerArc, margins, per_arc
-from adlib._display import table_html
+from adlib._arguments import Allowed, PerArc, costs, per_arc
+from adlib._display import above_settings, table_html, with_settings
 from adlib._docstrings import fill_docstring
 from adlib.beyond._open_arcs import locations_in_use
+from adlib.errors import warn
 from adlib.network import Floats, Indices, Network, frozen
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_VEHICLES = 1_000_000
+
+# Demand is in other units than the fleet if it needs this many times the vehicles, and also more
+# vehicles than an example with a handful would.
+_MISMATCH = 100
+_LEAST_MISMATCHED_NEED = 1_000
 
 _PRICE_ROUNDING = 1e-9  # how far from 1 a solver may leave the price of a closed arc
 _PRICES = Allowed(
@@ -106,7 +112,8 @@ class Arrivals:
         highest = f"{self.availability[used].max():.4g}"
         span = lowest if lowest == highest else f"{lowest} to {highest}"
         places = f"{len(used):,} of {len(self.availability):,} locations in use"
-        return f"Arrivals(payoff {self.payoff:.6g}, availability {span}, {places})"
+        summary = f"Arrivals(payoff {self.payoff:.6g}, availability {span}, {places})"
+        return above_settings(summary, self)
 
     def _repr_html_(self) -> str:
         return table_html(repr(self), self.to_frame())
@@ -153,9 +160,10 @@ def random_arrivals(
 
     Warns
     -----
-    UserWarning
+    AdlibWarning
         If they do so only through arcs priced within 1e-6 of 1, or with under 1e-9 of the
-        largest rate. The answer is then exact, but of a very long run.
+        largest rate. The answer is then exact, but of a very long run. Also if the fleet is so
+        far below what the riders need that the demand seems to count many time slots.
 
     See Also
     --------
@@ -172,8 +180,11 @@ def random_arrivals(
     >>> net = adlib.examples.triangle()
     >>> adlib.random_arrivals(net, adlib.optimal_prices(net).price, fleet=4)
     Arrivals(payoff 0.408323, availability 0.4477, 3 of 3 locations in use)
+      Solved with price from 0.76 to 0.82 by arc, fleet 4, cost 0.6 and no ad revenue.
     """
-    margin = margins(net, cost, ad_revenue)
+    ads = per_arc(net, ad_revenue, "ad_revenue")
+    arc_cost = costs(net, cost)
+    margin = 1 + ads - arc_cost
     vehicles = _checked_fleet(fleet)
     prices = _checked_prices(net, price)
     rate = net.demand * (1 - prices)
@@ -182,6 +193,7 @@ def random_arrivals(
     ceiling = np.zeros(len(net.locations))
     ceiling[used] = _ceilings(_rate_matrix(net, rate, used))
     busy = float((ceiling[net.tail] * rate) @ net.travel_time)
+    _warn_of_mismatched_units(vehicles, needed=busy)
     level, waiting_in_use = _mean_values(ceiling[used], busy, vehicles)
     waiting = np.zeros(len(net.locations))
     waiting[used] = waiting_in_use
@@ -189,7 +201,7 @@ def random_arrivals(
     availability = np.minimum(level * ceiling, 1)
     flow = availability[net.tail] * rate
     profit_per_slot = margin + prices - 1
-    return Arrivals(
+    arrivals = Arrivals(
         network=net,
         price=frozen(prices),
         flow=frozen(flow),
@@ -197,6 +209,18 @@ def random_arrivals(
         waiting=frozen(waiting),
         payoff=float((flow * net.travel_time) @ profit_per_slot),
     )
+    return with_settings(arrivals, price=prices, fleet=vehicles, cost=arc_cost, ad_revenue=ads)
+
+
+def _warn_of_mismatched_units(fleet: int, needed: float) -> None:
+    """Warn if the fleet is nothing beside the vehicles that the riders could keep busy."""
+    if needed > max(_MISMATCH * fleet, _LEAST_MISMATCHED_NEED):
+        warn(
+            f"fleet is {fleet:,}, but at these prices the riders could keep {needed:,.0f} "
+            "vehicles busy, so nearly all are lost. Demand must count the riders of one time "
+            "slot. If it counts those of many, divide it by their number with net.scaled. Or give "
+            f"your real fleet, or net.scaled({fleet / needed:.2g}), which suits this one."
+        )
 
 
 def _mean_values(ceiling: Floats, busy: float, fleet: int) -> tuple[float, Floats]:
@@ -289,7 +313,8 @@ def _checked_prices(net: Network, price: Any) -> Floats:
     """A price for each arc, with exactly 1 where the arc is closed but for rounding."""
     from_pandas = hasattr(price, "iloc")  # its labels look like attributes
     if hasattr(price, "price") and hasattr(price, "payoff") and not from_pandas:
-        raise ValueError(f"price is {price!r}, a whole result. Give its .price.")
+        summary = repr(price).partition("\n")[0]
+        raise ValueError(f"price is {summary}, a whole result. Give its .price.")
     prices = per_arc(net, price, "price", missing=None, allowed=_PRICES)
 
     with np.errstate(over="ignore"):

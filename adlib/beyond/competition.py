@@ -14,19 +14,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from adlib._arguments import PerArc, costs, per_arc, require_network
-from adlib._display import table_html
+from adlib._cycles import warn_that_nothing_runs
+from adlib._display import above_settings, table_html, with_settings
 from adlib._docstrings import fill_docstring
+from adlib._periods import Meaning, doubt_list, doubt_square, is_plain_list
 from adlib.beyond._fleet_step import newton_step, outflows, tolls_per_slot
 from adlib.certificate import ROUNDING, certify
 from adlib.circuit import Circuit
 from adlib.electrical import centred
-from adlib.errors import SolverError, warn
+from adlib.errors import SolverError
 from adlib.network import Floats, Mask, Network, arc_table, frozen
 from adlib.pricing import ARMIJO_SHARE, dual_terms, opens_or_closes, step_limit
 
@@ -106,7 +107,7 @@ class Equilibrium:
         payoffs = [f"{payoff:.6g}" for payoff in self.payoff[:_PAYOFFS_SHOWN]]
         if len(self.payoff) > _PAYOFFS_SHOWN:
             payoffs.append("...")
-        return f"Equilibrium(payoff by fleet {', '.join(payoffs)})"
+        return above_settings(f"Equilibrium(payoff by fleet {', '.join(payoffs)})", self)
 
     def _repr_html_(self) -> str:
         return table_html(repr(self), self.to_frame())
@@ -144,6 +145,12 @@ def equilibrium(
         If it cannot be proved, to one part in a billion, that every fleet is balanced and has
         nothing to gain.
 
+    Warns
+    -----
+    AdlibWarning
+        If nobody rides. Also if a plain list or a square array could be by fleet or by arc,
+        because there are as many of each.
+
     See Also
     --------
     adlib.optimal_prices : The prices of a fleet with no rival.
@@ -159,17 +166,48 @@ def equilibrium(
     >>> ads = {(1, 2): 0.1, (2, 3): 0.1}
     >>> adlib.equilibrium(adlib.examples.triangle(), ad_revenues=[ads, 0.0])
     Equilibrium(payoff by fleet 0.554667, 0.346667)
+      Solved with 2 fleets, cost 0.6, ad revenue up to 0.1 on 2 of 4 arcs for fleet 0
+      and no ad revenue for fleet 1.
     """
-    margin = 1 + ads_by_fleet(net, ad_revenues) - costs(net, cost)
-    return _solve(net, margin)
+    ads = ads_by_fleet(net, ad_revenues)
+    arc_cost = _common_cost(net, cost, fleets=len(ads))
+    found = _solve(net, margin=1 + ads - arc_cost)
+    if not found.payoff.any():
+        warn_that_nothing_runs(net)
+    return with_settings(found, fleets=len(ads), cost=arc_cost, ad_revenue=ads)
 
 
 def ads_by_fleet(net: Network, ad_revenues: Any) -> Floats:
     """The checked ad revenues, with a row for each fleet."""
     require_network(net)
     _require_list_of_fleets(ad_revenues)
-    _check_not_by_arc(ad_revenues, arcs=len(net.demand))
-    return np.array([per_arc(net, ads, f"ad_revenues[{f}]") for f, ads in enumerate(ad_revenues)])
+    arcs = len(net.demand)
+    by_fleet = Meaning("fleet", f"[[a] * {arcs} for a in ad_revenues]")
+    by_arc = Meaning("arc", "[ad_revenues, 0.0], in which the rival has no ads")
+    # Two fleets are usual, so a list of two is not refused.
+    doubt_list(ad_revenues, "ad_revenues", arcs, taken=by_fleet, other=by_arc, refuse=arcs > 2)
+    ads = np.array([per_arc(net, own, f"ad_revenues[{f}]") for f, own in enumerate(ad_revenues)])
+    doubt_square(ad_revenues, "ad_revenues", row="fleet")
+    return ads
+
+
+def _common_cost(net: Network, cost: PerArc, fleets: int) -> Floats:
+    """The checked cost of each arc. The fleets share it, though a list may be meant by fleet."""
+    arcs = len(net.demand)
+    by_arc = Meaning("arc", "dict(zip(net.arcs, cost))")
+    by_fleet = Meaning(
+        "fleet",
+        "cost=max(cost), and add each fleet's saving to its ads: with no others, "
+        f"ad_revenues=[[max(cost) - c] * {arcs} for c in cost]",
+    )
+    if fleets != arcs and is_plain_list(cost, fleets):
+        raise ValueError(
+            f"cost has a number for each fleet, but the network has {arcs} arcs and the fleets "
+            f"share one cost on each. For values by fleet, give {by_fleet.spelling}."
+        )
+    arc_cost = costs(net, cost)
+    doubt_list(cost, "cost", fleets, taken=by_arc, other=by_fleet)
+    return arc_cost
 
 
 def gain_bounds(net: Network, margin: Floats, share: Floats, potential: Floats) -> Floats:
@@ -316,18 +354,3 @@ def _require_list_of_fleets(ad_revenues: Any) -> None:
         raise ValueError(f"ad_revenues is of type {type(ad_revenues).__name__}. {advice}")
     if len(ad_revenues) == 0:
         raise ValueError(f"ad_revenues is empty. {advice}")
-
-
-def _check_not_by_arc(ad_revenues: Sequence[Any], arcs: int) -> None:
-    """Refuse what could be one fleet's ads, arc by arc. Two fleets are usual, so only warn then."""
-    one_number_an_arc = len(ad_revenues) == arcs and all(isinstance(a, Real) for a in ad_revenues)
-    if not one_number_an_arc or len(set(ad_revenues)) == 1:
-        return
-    message = (
-        f"ad_revenues has {arcs} numbers, which could be one for each fleet or for each arc. "
-        f"For fleets, give [[a] * {arcs} for a in ad_revenues]. For one fleet's ads, and a "
-        "rival with none, give [ad_revenues, 0.0]."
-    )
-    if arcs > 2:
-        raise ValueError(message)
-    warn(f"{message} They were read as two fleets.")

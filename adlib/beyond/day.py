@@ -14,13 +14,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from adlib._display import counted, table_html
+from adlib._cycles import warn_that_nothing_runs, why_no_arc_can_run
+from adlib._display import above_settings, counted, table_html, with_settings
 from adlib._docstrings import fill_docstring
 from adlib._periods import Day, Hours, PerPeriod, read_day
 from adlib.beyond._waiting import Candidate, candidates
 from adlib.certificate import ROUNDING, certify, sum_of_products
 from adlib.electrical import centred, outflow, traffic
-from adlib.errors import SolverError
+from adlib.errors import SolverError, warn
 from adlib.network import Floats, Network, arc_table, from_indices, frozen
 from adlib.pricing import best_shares, net_margin, solve
 
@@ -113,7 +114,7 @@ class DailyPrices:
         flow = np.concatenate(self.flow)
         closed = f"{(flow == 0).sum():,} of {len(flow):,} arcs closed"
         periods = counted(len(self.hours), "period")
-        return f"DailyPrices(payoff {self.payoff:.6g}, {periods}, {closed})"
+        return above_settings(f"DailyPrices(payoff {self.payoff:.6g}, {periods}, {closed})", self)
 
     def _repr_html_(self) -> str:
         return table_html(repr(self), self.to_frame())
@@ -140,7 +141,7 @@ def daily_prices(
         most that any rider will pay for a slot. A number, a mapping or a column name holds for
         every period, and a mapping may name arcs that only some periods have. A list has an
         entry for each *period*, in any form that :func:`optimal_prices` takes. A list of
-        numbers that could as well be by arc is refused.
+        numbers that would also fit the arcs of every period is refused.
     ad_revenue : float, mapping from arcs, column name, or list
         What advertisers pay the fleet for each time slot of a ride, in the same money and the
         same forms as the cost. An arc that is left out earns nothing.
@@ -160,8 +161,9 @@ def daily_prices(
 
     Warns
     -----
-    UserWarning
-        If the periods seem to give one place different labels.
+    AdlibWarning
+        If the periods seem to give one place different labels, or if nobody rides all day. Also
+        if a list of numbers would fit the arcs of some period, or an array is square.
 
     See Also
     --------
@@ -182,6 +184,28 @@ def daily_prices(
     (0.285, array([0.825, 0.775]), array([0. , 0.3]))
     """
     day = read_day(hours, cost, ad_revenue, parking_cost)
+    best = _solve(day)
+    if best.payoff == 0:
+        _warn_that_nothing_runs(day)
+    return with_settings(
+        best, cost=day.cost, ad_revenue=day.ad_revenue, parking_cost=day.parking_cost
+    )
+
+
+def _warn_that_nothing_runs(day: Day) -> None:
+    """A cycle may take several periods, and then waiting may be what costs too much."""
+    whole_day = in_parallel(day)
+    if why_no_arc_can_run(whole_day) or not why_no_arc_can_run(in_layers(day)):
+        warn_that_nothing_runs(whole_day)
+    else:
+        warn(
+            "No arc runs, because a vehicle can come back only in another period, and with a "
+            f"parking_cost of {day.parking_cost:g} no ride pays for the wait. Give a lower one."
+        )
+
+
+def _solve(day: Day) -> DailyPrices:
+    """The certified answer, by the method that suits the parking cost."""
     margin = 1 + day.ad_revenue - day.cost
     if day.parking_cost == math.inf or len(day.hours) == 1:
         return _price_each_period_alone(day, margin)

@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from adlib._arguments import PerArc, per_arc
-from adlib._display import table_html
+from adlib._display import above_settings, counted, table_html, with_settings
 from adlib._docstrings import fill_docstring
-from adlib.curves import DemandCurve, Uniform
+from adlib._periods import Meaning, doubt_list
+from adlib.curves import DemandCurve, Uniform, curve_in_words
 from adlib.experiments.intervals import (
     TIE,
     mean_over_runs,
@@ -23,9 +24,10 @@ from adlib.experiments.intervals import (
     shortfall_interval,
 )
 from adlib.experiments.model import Model, batches, location_ads
+from adlib.extended.plan import warn_that_no_plan_runs
 from adlib.extended.problem import check_limits
 from adlib.network import Floats, Network, frozen
-from adlib.selection import location_deltas
+from adlib.selection.deltas import deltas_by_location
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,6 +76,8 @@ class Comparison:
     >>> result = adlib.experiments.compare_selections(net, fleet=[2, 4], runs=10)
     >>> result
     Comparison(2 settings, 10 runs, 3 locations, empty_cost_ratio 0.8)
+      Solved with cost 0.6, mean bid 0.4, seed 0, demand curve Uniform(),
+      empty cost ratio 0.8 and fleet 2 or 4.
     >>> result.optimal.shape
     (2, 10)
     >>> bool((result.optimal >= result.resistance).all())
@@ -154,10 +158,10 @@ class Comparison:
 
     def __repr__(self) -> str:
         settings, runs, locations = self.payoffs.shape
-        sizes = f"{settings} settings, {runs} runs, {locations} locations"
+        sizes = f"{counted(settings, 'setting')}, {runs} runs, {locations} locations"
         ratios = [f"{ratio:g}" for ratio in np.unique(self.empty_cost_ratio)]
         shown = f"{ratios[0]} to {ratios[-1]}" if len(ratios) > 2 else " and ".join(ratios)
-        return f"Comparison({sizes}, empty_cost_ratio {shown})"
+        return above_settings(f"Comparison({sizes}, empty_cost_ratio {shown})", self)
 
     def _repr_html_(self) -> str:
         return table_html(repr(self), self.to_frame())
@@ -212,6 +216,11 @@ def compare_selections(
     Comparison
         Every payoff. Its ``to_frame`` method sums them up, with a row for each setting.
 
+    Warns
+    -----
+    AdlibWarning
+        If nobody rides in any plan, or if a plain list of costs could be by arc or by setting.
+
     See Also
     --------
     adlib.experiments.payoffs_by_bound : Test any rule, in many more runs for the same time.
@@ -233,21 +242,28 @@ def compare_selections(
     _check_draws(runs, seed, mean_bid)
     ratios = _values_to_try(empty_cost_ratio, "empty_cost_ratio")
     fleets = _values_to_try(fleet, "fleet")
+    arc_cost = per_arc(net, cost, "cost", missing=None)
     models = [
-        Model(net, cost, demand_curve, ratio, size) for size, ratio in product(fleets, ratios)
+        Model(net, arc_cost, demand_curve, ratio, size) for size, ratio in product(fleets, ratios)
     ]
     for model in models:
         check_limits(model.empty_cost_ratio, model.fleet)
-    if per_arc(net, cost, "cost", missing=None).max() >= 1:
+    if arc_cost.max() >= 1:
         raise ValueError(
             "cost is 1 or more. Δ comes from the basic model, where no rider pays that much. "
             "Give a cost below 1, or use select_by_bound, which needs no Δ."
         )
+    by_arc = Meaning("arc", "dict(zip(net.arcs, cost))")
+    by_setting = Meaning("setting", "one cost in each of several calls")
+    doubt_list(cost, "cost", len(models), taken=by_arc, other=by_setting)
 
     bids = np.random.default_rng(seed).exponential(mean_bid, (runs, len(net.demand)))
-    deltas = np.array([location_deltas(net, row, cost) for row in bids])
+    deltas = np.array([deltas_by_location(net, row, arc_cost) for row in bids])
     payoffs, gap = _solve_every_advertiser(net, models, bids, progress)
-    return Comparison(
+    if not payoffs.any():
+        warn_that_no_plan_runs(net, min(ratios))
+
+    comparison = Comparison(
         network=net,
         fleet=frozen(np.array([model.fleet for model in models], dtype=float)),
         empty_cost_ratio=frozen(
@@ -257,6 +273,15 @@ def compare_selections(
         deltas=frozen(deltas),
         payoffs=frozen(payoffs),
         gap=gap,
+    )
+    return with_settings(
+        comparison,
+        cost=arc_cost,
+        mean_bid=mean_bid,
+        seed=seed,
+        demand_curve=curve_in_words(demand_curve),
+        empty_cost_ratio=tuple(ratios),
+        fleet=tuple(fleets),
     )
 
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from adlib._arguments import PerArc
 from adlib.curves import DemandCurve
-from adlib.extended import Plan, optimal_plan, optimal_plans
+from adlib.extended.plan import Plan, solve_batch
+from adlib.extended.problem import Problem
 from adlib.network import Floats, Indices, Network
 
 
 class Model(NamedTuple):
-    """The arguments of ``optimal_plan``, all but the ads."""
+    """The arguments of ``optimal_plan``, all but the ads. Its plans give no warnings."""
 
     net: Network
     cost: PerArc
@@ -21,17 +22,14 @@ class Model(NamedTuple):
     empty_cost_ratio: float
     fleet: float
 
-    def plan(self, ads: PerArc) -> Plan:
+    def plan(self, ads: Floats) -> Plan:
         """The optimum with these ads."""
-        return optimal_plan(
-            self.net, self.cost, ads, self.demand_curve, self.empty_cost_ratio, self.fleet
-        )
+        return self.plans(ads[None, :])[0]
 
     def plans(self, ads: Floats) -> list[Plan]:
         """The optimum with each row of ads."""
-        return optimal_plans(
-            self.net, self.cost, ads, self.demand_curve, self.empty_cost_ratio, self.fleet
-        )
+        problem = Problem(self.net, self.cost, self.demand_curve, self.empty_cost_ratio, self.fleet)
+        return solve_batch(problem, ads)
 
 
 def location_ads(net: Network, bids: Floats, location: int | Indices) -> Floats:

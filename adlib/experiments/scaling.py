@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from numbers import Real
 
-from adlib._arguments import PerArc
+from adlib._arguments import PerArc, margins
 from adlib._docstrings import fill_docstring
 from adlib.network import Network
-from adlib.pricing import optimal_prices
+from adlib.pricing import solve
 
 
 @fill_docstring
@@ -51,7 +51,7 @@ def scale_to_vehicles(net: Network, vehicles: float = 200.0, cost: PerArc = 0.6)
     """
     if not (isinstance(vehicles, Real) and 0 < vehicles < math.inf):
         raise ValueError(f"vehicles is {vehicles!r}. Give a finite number above 0.")
-    busy = optimal_prices(net, cost).flow @ net.travel_time
+    busy = solve(net, margins(net, cost, 0.0)).flow @ net.travel_time
     if busy == 0:
         raise ValueError(
             "net has no cycle of arcs, so the basic model uses no vehicles at any scale. "

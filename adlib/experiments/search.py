@@ -7,18 +7,23 @@ g(λ, ν; a) at that point bounds the payoff of every advertiser. Chapter 11 giv
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from adlib._arguments import PerArc, offers_of
+from adlib._arguments import PerArc, costs, location_bids, offers_of
+from adlib._display import above_settings, counted, table_html, with_settings
 from adlib._docstrings import fill_docstring
+from adlib._periods import doubt_square
 from adlib._rows import to_floats
-from adlib.curves import DemandCurve, Uniform
+from adlib._series import is_by_arc, is_series
+from adlib.curves import DemandCurve, Uniform, curve_in_words
+from adlib.errors import like_warnings_as_one
 from adlib.experiments.model import Model, batches, location_ads
-from adlib.extended import Plan
+from adlib.extended.plan import Plan, warn_that_no_plan_runs
 from adlib.extended.problem import Problem
 from adlib.network import Floats, Indices, Network
 from adlib.selection.result import gain_over
@@ -58,6 +63,8 @@ class Search:
     --------
     >>> adlib.experiments.select_by_bound(adlib.examples.star(), bids=0.5, fleet=2)
     Search(1, payoff 0.8, 2 solves, empty_cost_ratio inf)
+      Solved with cost 0.6, bids 0.5, demand curve Uniform(),
+      empty cost ratio inf (no empty moves) and fleet 2.
     """
 
     choice: Hashable
@@ -68,12 +75,18 @@ class Search:
 
     def __repr__(self) -> str:
         summary = (
-            f"{self.choice!r}, payoff {self.plan.payoff:.6g}, {self.solves} solves, "
+            f"{self.choice!r}, payoff {self.plan.payoff:.6g}, {counted(self.solves, 'solve')}, "
             f"empty_cost_ratio {self.empty_cost_ratio:g}"
         )
         if self.gain == 0:
             summary += ", adds nothing"
-        return f"Search({summary})"
+        return above_settings(f"Search({summary})", self)
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        row = {"choice": self.choice, "payoff": self.plan.payoff, "gain": self.gain}
+        return table_html(repr(self), pd.DataFrame([row]))
 
 
 @fill_docstring
@@ -109,6 +122,11 @@ def select_by_bound(
     Search
         The best location, the plan that goes with its ads, and what the ads add to the payoff.
 
+    Warns
+    -----
+    AdlibWarning
+        If nobody rides in the result, or if a plain list of bids could be by arc or by location.
+
     See Also
     --------
     adlib.select_location : The same choice in the basic model.
@@ -131,11 +149,12 @@ def select_by_bound(
     (1, 2)
     """
     offers, bidders = offers_of(net, bids, "location")
-    model = Model(net, cost, demand_curve, empty_cost_ratio, fleet)
+    arc_cost = costs(net, cost, uniform=isinstance(demand_curve, Uniform))
+    model = Model(net, arc_cost, demand_curve, empty_cost_ratio, fleet)
 
     # 1. Solve the model with no ads. The bound -∞ marks an advertiser that is not to be solved:
     # it has no bid, or it has had its turn.
-    without_ads = model.plan(0.0)
+    without_ads = model.plan(np.zeros(len(offers)))
     solves = 1
     bounds = np.full(len(net.locations), -np.inf)
     bounds[bidders] = np.inf
@@ -160,14 +179,24 @@ def select_by_bound(
             choice, best = net.locations[k], latest
             payoff_to_beat = latest.payoff * (1 + _SOLVER_ERROR)
 
+    if not best.flow.any():
+        warn_that_no_plan_runs(net, empty_cost_ratio)
     gain = gain_over(without_ads.payoff, best.payoff, net, tie=2 * _SOLVER_ERROR)
-    return Search(choice, best, solves, float(empty_cost_ratio), gain)
+    return with_settings(
+        Search(choice, best, solves, float(empty_cost_ratio), gain),
+        cost=arc_cost,
+        bids=offers,
+        demand_curve=curve_in_words(demand_curve),
+        empty_cost_ratio=empty_cost_ratio,
+        fleet=fleet,
+    )
 
 
+@like_warnings_as_one()
 @fill_docstring
 def payoffs_by_bound(
     net: Network,
-    bids: ArrayLike,
+    bids: ArrayLike | Sequence[PerArc],
     choices: ArrayLike,
     cost: PerArc = 0.6,
     demand_curve: DemandCurve = _UNIFORM,
@@ -183,8 +212,9 @@ def payoffs_by_bound(
     Parameters
     ----------
     %(net)s
-    bids : (R, arcs) array
+    bids : (R, arcs) array, or list of R mappings
         A row for each of R runs. Each bid is paid by the advertiser at the arc's destination.
+        A mapping's keys, or a table's columns, may name arcs or locations.
     choices : (K, R) array of whole numbers
         Whom each of K rules signs in each run, as positions in ``net.locations``.
     cost : float, array in arc order, mapping from arcs, or column name
@@ -200,6 +230,12 @@ def payoffs_by_bound(
     chosen : (K, R) array
         The payoff with the advertiser that each rule signs in each run.
 
+    Warns
+    -----
+    AdlibWarning
+        If nobody rides in any plan, if an array is square, or if plain rows of bids could be by
+        arc or by location.
+
     See Also
     --------
     adlib.experiments.shortfall_interval : What a rule loses on average, from these two arrays.
@@ -214,7 +250,7 @@ def payoffs_by_bound(
     only bid is for rides to the second.
 
     >>> net = adlib.examples.shuttle()
-    >>> bids = [[0.4, 0.0], [0.0, 0.4]]  # on the arcs 1→2 and 2→1
+    >>> bids = [{(1, 2): 0.4}, {(2, 1): 0.4}]
     >>> adlib.experiments.payoffs_by_bound(net, bids, choices=[[0, 0]])
     (array([0.27, 0.27]), array([[0.12, 0.27]]))
     """
@@ -226,7 +262,7 @@ def payoffs_by_bound(
 
     # 1. One plan with no ads bounds every advertiser in every run. These three tables have a row
     # for each run and a column for each location.
-    bounds = _dual_bounds(problem, [model.plan(0.0)], offers)
+    bounds = _dual_bounds(problem, [model.plan(np.zeros(len(net.demand)))], offers)
     payoffs = np.full(bounds.shape, -np.inf)
     to_solve = np.zeros(bounds.shape, dtype=bool)
     to_solve[every_run, signed] = True
@@ -245,15 +281,23 @@ def payoffs_by_bound(
         best = payoffs.max(axis=1)
         in_doubt = bounds.max(axis=1) > best * (1 + _SOLVER_ERROR)
         if not in_doubt.any():
-            return best, payoffs[every_run, signed]
+            break
 
         # 4. In each run that has one, it is the turn of the advertiser with the highest bound.
         to_solve = np.zeros(bounds.shape, dtype=bool)
         to_solve[in_doubt, bounds[in_doubt].argmax(axis=1)] = True
 
+    if len(best) > 0 and not best.any():
+        warn_that_no_plan_runs(net, empty_cost_ratio)
+    return best, payoffs[every_run, signed]
 
-def _table_of_bids(net: Network, bids: ArrayLike) -> Floats:
+
+def _table_of_bids(net: Network, bids: Any) -> Floats:
     """The checked bids, with a row for each run and a column for each arc."""
+    rows = _labelled_rows(net, bids)
+    if rows:
+        return np.array([location_bids(net, row, f"bids[{r}]") for r, row in enumerate(rows)])
+
     table = to_floats(bids)
     allowed = np.isfinite(table) & (table >= 0)
     if table.shape[1:] != net.demand.shape or not allowed.all():
@@ -261,7 +305,25 @@ def _table_of_bids(net: Network, bids: ArrayLike) -> Floats:
             f"bids is not a table of bids with {len(net.demand)} columns. Give a row for each run, "
             "with a finite number of 0 or more for each arc. For one run, call select_by_bound."
         )
+    doubt_square(bids, "bids", row="run")
+    if len(net.locations) == len(net.demand):  # then a row could be by location
+        for row in table:
+            location_bids(net, row, "A row of bids")
     return table
+
+
+def _labelled_rows(net: Network, bids: Any) -> list[Any]:
+    """The rows of a table or a list of bids, if they name arcs or locations. Otherwise none."""
+    if hasattr(bids, "columns"):
+        names = list(bids.columns)
+        if is_by_arc(bids.T):
+            return [row for _, row in bids.iterrows()]
+        if names != list(range(len(names))) and set(names) <= set(net.locations):
+            return bids.to_dict("records")
+    elif isinstance(bids, Sequence):
+        if any(isinstance(row, Mapping) or is_series(row) for row in bids):
+            return list(bids)
+    return []
 
 
 def _table_of_choices(net: Network, choices: ArrayLike, runs: int) -> Indices:
@@ -273,6 +335,7 @@ def _table_of_choices(net: Network, choices: ArrayLike, runs: int) -> Indices:
             f"choices is not a table of positions with {runs} columns. Give a row for each "
             f"rule, with a whole number from 0 to {n - 1} for each run."
         )
+    doubt_square(choices, "choices", row="rule")
     return table.astype(np.intp)
 
 

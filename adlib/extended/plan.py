@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from adlib._arguments import PerArc, per_arc
-from adlib._display import table_html
+from adlib._cycles import warn_that_nothing_runs
+from adlib._display import above_settings, table_html, with_settings
 from adlib._docstrings import fill_docstring
+from adlib._periods import Meaning, doubt_list, doubt_square
 from adlib._rows import to_floats
-from adlib.curves import DemandCurve, Uniform
-from adlib.errors import SolverError
+from adlib.curves import DemandCurve, Uniform, curve_in_words
+from adlib.errors import SolverError, like_warnings_as_one
 from adlib.extended.problem import Problem
 from adlib.extended.scaling import ScaledProblem
 from adlib.extended.solver import Solved, solve
@@ -159,7 +161,7 @@ class Plan:
 
     def __repr__(self) -> str:
         fleet = f"{self.fleet_used:.6g} vehicles used, one more worth {self.fleet_value:.3g}"
-        return f"Plan(payoff {self.payoff:.6g}, {fleet})"
+        return above_settings(f"Plan(payoff {self.payoff:.6g}, {fleet})", self)
 
     def _repr_html_(self) -> str:
         return table_html(repr(self), self.to_frame())
@@ -217,6 +219,11 @@ def optimal_plan(
         happen when the shares of the demand that are served span over ten orders of magnitude,
         or when ``empty_cost_ratio`` runs into the millions.
 
+    Warns
+    -----
+    AdlibWarning
+        If nobody rides in the plan. The message says why.
+
     See Also
     --------
     adlib.optimal_plans : The same for many sets of ads at once.
@@ -231,17 +238,25 @@ def optimal_plan(
     >>> net = adlib.examples.shuttle()
     >>> adlib.optimal_plan(net)
     Plan(payoff 0.12, 0.6 vehicles used, one more worth 0)
+      Solved with cost 0.6, no ad revenue, demand curve Uniform(),
+      empty cost ratio inf (no empty moves) and fleet inf (no limit).
 
     With half as many vehicles the fleet earns less, and would pay for another.
 
     >>> adlib.optimal_plan(net, empty_cost_ratio=0.25, fleet=0.3)
     Plan(payoff 0.09, 0.3 vehicles used, one more worth 0.2)
+      Solved with cost 0.6, no ad revenue, demand curve Uniform(),
+      empty cost ratio 0.25 and fleet 0.3.
     """
     ads = per_arc(net, ad_revenue, "ad_revenue")
     problem = Problem(net, cost, demand_curve, empty_cost_ratio, fleet)
-    return _solve_batch(problem, ads[None, :])[0]
+    [plan] = solve_batch(problem, ads[None, :])
+    if not plan.flow.any():
+        warn_that_no_plan_runs(net, empty_cost_ratio)
+    return plan
 
 
+@like_warnings_as_one()
 @fill_docstring
 def optimal_plans(
     net: Network,
@@ -280,6 +295,12 @@ def optimal_plans(
         If some plan cannot be proved optimal. The rest are still solved: the error's ``failed``
         says which were not, and its ``plans`` has the others' plans.
 
+    Warns
+    -----
+    AdlibWarning
+        If nobody rides in any of the plans. Also if ``ad_revenues`` could be meant another way:
+        a plain list with as many numbers as there are arcs, or a square array.
+
     See Also
     --------
     adlib.optimal_plan : One problem, with the model and its arguments described in full.
@@ -296,7 +317,22 @@ def optimal_plans(
     [0.12, 0.27, 0.48]
     """
     problem = Problem(net, cost, demand_curve, empty_cost_ratio, fleet)
-    return _solve_batch(problem, _ads_by_problem(net, ad_revenues))
+    plans = solve_batch(problem, _ads_by_problem(net, ad_revenues))
+    if plans and not any(plan.flow.any() for plan in plans):
+        warn_that_no_plan_runs(net, empty_cost_ratio)
+    return plans
+
+
+def warn_that_no_plan_runs(net: Network, empty_cost_ratio: float) -> None:
+    """Explain a plan in which nobody rides. Empty moves could have closed a cycle."""
+    if empty_cost_ratio == math.inf:
+        remedy = "Or let vehicles come back empty, with a low empty_cost_ratio such as 0.1."
+    else:
+        remedy = (
+            f"Vehicles may come back empty, but with an empty_cost_ratio of "
+            f"{float(empty_cost_ratio):g} no ride pays for that."
+        )
+    warn_that_nothing_runs(net, remedy)
 
 
 def _ads_by_problem(net: Network, ad_revenues: Any) -> Floats:
@@ -309,6 +345,10 @@ def _ads_by_problem(net: Network, ad_revenues: Any) -> Floats:
             "for each. For a single problem, call optimal_plan."
         )
 
+    arcs = len(net.demand)
+    if getattr(ad_revenues, "shape", None) == (arcs, arcs):
+        doubt_square(ad_revenues, "ad_revenues", row="problem")
+
     rows: Iterable[PerArc]
     if hasattr(ad_revenues, "iterrows"):  # a table, whose columns may name the arcs
         rows = (row for _, row in ad_revenues.iterrows())
@@ -318,7 +358,10 @@ def _ads_by_problem(net: Network, ad_revenues: Any) -> Floats:
             return numbers
         rows = numbers
     else:
-        rows = ad_revenues
+        rows = list(ad_revenues)
+        by_problem = Meaning("problem", f"[[a] * {arcs} for a in ad_revenues]")
+        by_arc = Meaning("arc", "[ad_revenues]")
+        doubt_list(rows, "ad_revenues", arcs, taken=by_problem, other=by_arc)
     return np.array([per_arc(net, row, f"ad_revenues[{k}]") for k, row in enumerate(rows)])
 
 
@@ -328,8 +371,8 @@ def _is_faultless(net: Network, ads: Floats) -> bool:
     return fits and bool(np.isfinite(ads).all() and (ads >= 0).all())
 
 
-def _solve_batch(problem: Problem, ads: Floats) -> list[Plan]:
-    """A plan for each row of ``ads``, solved a chunk at a time."""
+def solve_batch(problem: Problem, ads: Floats) -> list[Plan]:
+    """A plan for each row of ``ads``, solved a chunk at a time. The ads are not checked."""
     scaled = ScaledProblem(problem)
     numbers_per_problem = len(problem.time) + len(problem.part) ** 2 // 2
     chunk_size = max(_CHUNK // numbers_per_problem, 1)
@@ -342,6 +385,17 @@ def _solve_batch(problem: Problem, ads: Floats) -> list[Plan]:
             for solved in solve(scaled, cost):
                 places = (first + solved.columns).tolist()
                 plans.update(zip(places, _as_plans(problem, solved), strict=True))
+
+    curve = curve_in_words(problem.curve)
+    for k, plan in plans.items():
+        with_settings(
+            plan,
+            cost=problem.arc_cost,
+            ad_revenue=ads[k],
+            demand_curve=curve,
+            empty_cost_ratio=problem.empty_cost_ratio,
+            fleet=problem.fleet,
+        )
 
     if len(plans) < len(ads):
         raise _failure(plans, len(ads))

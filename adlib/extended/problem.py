@@ -78,10 +78,11 @@ class Problem:
         require_dense(net, "The plan of empty moves")
         self.net = net
         self.curve = curve
+        self.empty_cost_ratio = float(empty_cost_ratio)
         self.fleet = float(fleet)
         self.capped = has_cap(curve)
 
-        moves = _empty_moves(net, self.arc_cost, float(empty_cost_ratio))
+        moves = _empty_moves(net, self.arc_cost, self.empty_cost_ratio)
         self.part = _parts(net, moves)
         # No balanced plan uses an arc on no cycle. Left in, it would send λ off to infinity.
         self.live = live = np.flatnonzero(self.part[net.tail] == self.part[net.head])

@@ -111,7 +111,11 @@ def location_deltas(net: Network, bids: PerArc, cost: PerArc = 0.6) -> Floats:
     >>> adlib.selection.location_deltas(adlib.examples.star(3), bids=1.0)
     array([0.81 , 0.485, 0.485])
     """
-    bid = location_bids(net, bids)
+    return deltas_by_location(net, location_bids(net, bids), cost)
+
+
+def deltas_by_location(net: Network, bid: Floats, cost: PerArc) -> Floats:
+    """:func:`location_deltas` for bids that are known to be by arc, and are not checked."""
     base = _without_ads(net, cost)
     n = len(net.locations)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from adlib._display import table_html
+from adlib._display import above_settings, table_html
 from adlib.network import Floats, Network
 from adlib.pricing import Prices
 
@@ -105,7 +105,8 @@ class Selection:
         status = "optimal" if self.optimal else f"NOT PROVEN OPTIMAL, gap {100 * self.gap:.2g}%"
         if self.gain == 0:
             status += ", adds nothing"
-        return f"Selection({self.choice!r}, payoff {self.payoff:.6g}, {status})"
+        summary = f"Selection({self.choice!r}, payoff {self.payoff:.6g}, {status})"
+        return above_settings(summary, self)
 
     def _repr_html_(self) -> str:
         return table_html(repr(self), self.to_frame())

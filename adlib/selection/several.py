@@ -10,13 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from adlib._arguments import PerArc, location_bids, margins
+from adlib._arguments import PerArc, costs, location_bids
+from adlib._cycles import warn_that_nothing_runs
+from adlib._display import with_settings
 from adlib._docstrings import fill_docstring
+from adlib.errors import like_warnings_as_one
 from adlib.network import Floats, Network
 from adlib.selection.branch_and_bound import BranchAndBound, Team
 from adlib.selection.result import Selection
 
 
+@like_warnings_as_one()
 @fill_docstring
 def select_advertisers(
     net: Network,
@@ -53,6 +57,11 @@ def select_advertisers(
     Selection
         The names to sign, in the order given, and the prices that go with their ads.
 
+    Warns
+    -----
+    AdlibWarning
+        If nobody rides in the result, or if a plain list of bids could be by arc or by location.
+
     See Also
     --------
     adlib.select_arc : The best single arc.
@@ -74,10 +83,16 @@ def select_advertisers(
     >>> offers = {"A": {(1, 2): 0.2, (2, 3): 0.2}, "B": {(2, 3): 0.1, (3, 1): 0.1}}
     >>> adlib.select_advertisers(net, offers, limit=1)
     Selection(('A',), payoff 1.248, optimal)
-    >>> adlib.select_advertisers(net, offers)
-    Selection(('A', 'B'), payoff 1.52625, optimal)
+      Solved with cost 0.6, 2 advertisers, bids up to 0.2 on 3 of 4 arcs, limit 1 and no time limit.
+    >>> adlib.select_advertisers(net, offers).choice
+    ('A', 'B')
     """
-    if not isinstance(advertisers, Mapping) or not advertisers:
+    if not isinstance(advertisers, Mapping):
+        raise ValueError(
+            f"advertisers is a {type(advertisers).__name__}. Give a mapping from names to their "
+            "bids, such as {'A': 0.2, 'B': 0.1}."
+        )
+    if not advertisers:
         raise ValueError("advertisers: there are none. Give a mapping from names to their bids.")
     names = list(advertisers)
     most_signed = _most_signed(limit, len(names))
@@ -85,15 +100,28 @@ def select_advertisers(
     bids = np.array(
         [location_bids(net, advertisers[name], f"bids of advertiser {name!r}") for name in names]
     )
+    arc_cost = costs(net, cost)
 
-    search = BranchAndBound(net, margins(net, cost, 0.0), bids, most_signed)
+    search = BranchAndBound(net, 1 - arc_cost, bids, most_signed)
     gap = search.run(deadline)
-    return Selection(
+    if search.record.payoff == 0:
+        warn_that_nothing_runs(net)
+
+    ads = bids[list(search.record_team)].max(axis=0, initial=0)
+    selection = Selection(
         choice=tuple(names[k] for k in _showing_an_ad(search.record_team, bids)),
-        prices=search.record,
+        prices=with_settings(search.record, cost=arc_cost, ad_revenue=ads),
         payoff_without_ads=search.without_ads.payoff,
         solves=search.solves,
         gap=gap,
+    )
+    return with_settings(
+        selection,
+        cost=arc_cost,
+        advertisers=len(names),
+        bids=bids.max(axis=0),
+        limit=limit,
+        time_limit=time_limit,
     )
 
 

@@ -15,11 +15,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from adlib._arguments import PerArc, margins, offers_of
+from adlib._arguments import PerArc, costs, offers_of
+from adlib._cycles import warn_that_nothing_runs
+from adlib._display import with_settings
 from adlib._docstrings import fill_docstring
 from adlib.network import Floats, Indices, Network
 from adlib.pricing import Prices, dual_terms, solve
-from adlib.selection.deltas import arc_deltas, location_deltas
+from adlib.selection.deltas import arc_deltas, deltas_by_location
 from adlib.selection.result import TIE, Selection, least_difference
 
 
@@ -45,6 +47,11 @@ def select_arc(net: Network, bids: PerArc, cost: PerArc = 0.6) -> Selection:
         The best arc, the prices that go with its ad, and what the ad adds to the payoff. If even
         the best adds nothing, the result says so.
 
+    Warns
+    -----
+    AdlibWarning
+        If nobody rides in the result. The message says why.
+
     See Also
     --------
     adlib.select_location : The same for advertisers who want every ride to a location.
@@ -65,6 +72,7 @@ def select_arc(net: Network, bids: PerArc, cost: PerArc = 0.6) -> Selection:
 
     >>> adlib.select_arc(adlib.examples.grid(), bids=0.5)
     Selection((2, 5), payoff 0.70375, optimal)
+      Solved with cost 0.6 and bids 0.5.
     """
     return _search_by_bound(_Candidates(net, bids, cost, "arc"))
 
@@ -89,6 +97,11 @@ def select_location(net: Network, bids: PerArc, cost: PerArc = 0.6) -> Selection
     Selection
         The best location, the prices that go with its ads, and what the ads add to the payoff.
         If even the best adds nothing, the result says so.
+
+    Warns
+    -----
+    AdlibWarning
+        If nobody rides in the result, or if a plain list of bids could be by arc or by location.
 
     See Also
     --------
@@ -208,8 +221,8 @@ def three_step_search(
     bidders = candidates.bidders
 
     # 1. Sort the candidates by Δ, largest first.
-    deltas_of = arc_deltas if kind == "arc" else location_deltas
-    deltas = deltas_of(net, candidates.bids, cost)[bidders]
+    deltas_of = arc_deltas if kind == "arc" else deltas_by_location
+    deltas = deltas_of(net, candidates.bids, candidates.cost)[bidders]
     in_order = bidders[np.argsort(-deltas, kind="stable")]
 
     # 2. Solve each in turn. Stop after the first that has μ = 0: its payoff equals its Δ, which
@@ -241,8 +254,8 @@ class _Candidates:
         For each arc, what its owner offers.
     bidders : array
         The candidates who made an offer. Only they can win.
-    margin : array
-        Each arc's margin with no ads.
+    cost, margin : array
+        Each arc's cost, and its margin with no ads.
     without_ads : Prices
         The optimum with no ads.
     solves : int
@@ -261,15 +274,19 @@ class _Candidates:
         else:
             self.names = net.locations
             self.owner = net.head
-        self.margin = margins(net, cost, 0.0)
+        self.cost = costs(net, cost)
+        self.margin = 1 - self.cost
         self.without_ads = solve(net, self.margin)
         self.solves = 1
 
     def solve(self, k: int) -> Prices:
         """The optimum when candidate k is signed."""
         self.solves += 1
-        ads = np.where(self.owner == k, self.bids, 0)
-        return solve(self.net, self.margin + ads, start=self.without_ads.potential)
+        return solve(self.net, self.margin + self.ads(k), start=self.without_ads.potential)
+
+    def ads(self, k: int) -> Floats:
+        """Each arc's ad revenue when candidate k is signed."""
+        return np.where(self.owner == k, self.bids, 0)
 
     def bounds(self, potential: Floats) -> Floats:
         """The most that each candidate could earn: g(λ; a), with that candidate's ads as a.
@@ -283,8 +300,15 @@ class _Candidates:
 
     def selection(self, k: int, prices: Prices) -> Selection:
         """The result of a search that candidate k wins."""
-        return Selection(self.names[k], prices, self.without_ads.payoff, self.solves)
+        return self._result(self.names[k], prices, self.ads(k))
 
     def nobody(self) -> Selection:
         """The result of a search with no bidders."""
-        return Selection(None, self.without_ads, self.without_ads.payoff, self.solves)
+        return self._result(None, self.without_ads, np.zeros(len(self.bids)))
+
+    def _result(self, choice: Any, prices: Prices, ads: Floats) -> Selection:
+        if prices.payoff == 0:
+            warn_that_nothing_runs(self.net)
+        prices = with_settings(prices, cost=self.cost, ad_revenue=ads)
+        selection = Selection(choice, prices, self.without_ads.payoff, self.solves)
+        return with_settings(selection, cost=self.cost, bids=self.bids)

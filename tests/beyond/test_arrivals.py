@@ -103,6 +103,7 @@ def test_rates_over_30_orders_agree_with_rational_arithmetic():
         expected = [float(trees[i] / cycle) for i in net.locations]
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "price: the answer rests")
+            warnings.filterwarnings("ignore", "fleet is 1, but")  # demands run up to 1e15
             found = random_arrivals(net, 0, 1)
         assert found.availability == pytest.approx(expected, rel=1e-13, abs=0)
 

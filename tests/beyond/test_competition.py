@@ -183,7 +183,7 @@ def test_other_bad_input_is_named():
 def test_the_result_is_frozen_and_shows_itself():
     found = equilibrium(TRIANGLE, [0.0] * 7)
     assert list(found.to_frame())[2:] == ["price", *(f"flow_{f}" for f in range(7))]
-    assert repr(found).endswith(", ...)") and "flow_6" in found._repr_html_()
+    assert ", ...)\n" in repr(found) and "flow_6" in found._repr_html_()
     assert not any(x.flags.writeable for x in (found.price, found.flow, found.payoff))
     with pytest.raises(dataclasses.FrozenInstanceError):
         found.gap = 0

@@ -82,7 +82,7 @@ def test_rough_days_agree_with_the_reference():
     assert waited > 20 and closed > 20
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:No arc runs, because a vehicle can come back only")
 @pytest.mark.parametrize("kappa", [1e-300, 1e-12, 1e-8, 30, 1e300])
 def test_extreme_parking_costs(kappa):
     for seed in range(100, 110):
@@ -108,7 +108,7 @@ def test_one_period_is_the_steady_state(kappa):
     ads = [2, 0, 2, 0]
     found, steady = daily_prices([TRIANGLE], 0.6, [ads], kappa), adlib.optimal_prices
     assert np.array_equal(found.price[0], steady(TRIANGLE, 0.6, ads).price)
-    assert not found.parked.any() and repr(found).endswith("1 period, 1 of 4 arcs closed)")
+    assert not found.parked.any() and "1 period, 1 of 4 arcs closed)\n" in repr(found)
 
 
 def test_vehicles_wait_through_periods_that_lack_their_location_and_pay_for_it():
@@ -119,8 +119,10 @@ def test_vehicles_wait_through_periods_that_lack_their_location_and_pay_for_it()
     assert found.locations == ("A", "B", 1, 2) and found.payoff == pytest.approx(0.02 + 0.12)
     assert np.allclose(found.parked[:, :2], [[0, 0.1], [0, 0.1], [0, 0.1], [0.1, 0]])
     assert found.to_frame().period.tolist() == [0, 2, 2, 3]
-    assert daily_prices([out, back], parking_cost=0.4).payoff == 0
-    assert daily_prices([out, out], ad_revenue=5).payoff == 0
+    with pytest.warns(UserWarning, match="no ride pays for the wait"):
+        assert daily_prices([out, back], parking_cost=0.4).payoff == 0
+    with pytest.warns(UserWarning, match="none lies on a cycle"):
+        assert daily_prices([out, out], ad_revenue=5).payoff == 0
 
 
 def test_the_forms_of_an_argument():
