@@ -59,8 +59,11 @@ def with_settings(result: Result, **settings: Any) -> Result:
 def above_settings(summary: str, result: object) -> str:
     """A result's summary, and below it the settings that it was solved with, if it has them."""
     settings = vars(result).get("_settings")
-    if not settings:
-        return summary
+    return solved_with(summary, **settings) if settings else summary
+
+
+def solved_with(summary: str, **settings: Any) -> str:
+    """A summary, and below it a sentence with these settings. See :func:`with_settings`."""
     phrases = []
     for keyword, value in settings.items():
         name = keyword.replace("_", " ")

@@ -5,7 +5,6 @@ import math
 import pickle
 import re
 import warnings
-from dataclasses import replace
 from html import escape
 
 import numpy as np
@@ -102,8 +101,11 @@ def test_a_result_shows_its_settings_and_so_do_its_copies(settings):
 @pytest.mark.parametrize("settings", SHOWN)
 def test_a_result_that_was_stored_with_no_settings_shows_its_first_line(settings):
     result = SHOWN[settings]()
-    stored = pickle.loads(pickle.dumps(replace(result)))  # which has the fields and nothing else
-    assert repr(stored) == repr(result).split("\n")[0]
+    first_line = repr(result).split("\n")[0]
+    for name in ("_settings", "_ads"):  # which earlier releases did not store
+        vars(result).pop(name, None)
+    stored = pickle.loads(pickle.dumps(result))
+    assert repr(stored) == first_line
     assert "Solved" not in stored._repr_html_()
 
 

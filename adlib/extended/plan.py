@@ -11,7 +11,7 @@ import numpy as np
 
 from adlib._arguments import PerArc, per_arc
 from adlib._cycles import warn_that_nothing_runs
-from adlib._display import above_settings, table_html, with_settings
+from adlib._display import solved_with, table_html
 from adlib._docstrings import fill_docstring
 from adlib._periods import Meaning, doubt_list, doubt_square
 from adlib._rows import to_floats
@@ -94,6 +94,7 @@ class Plan:
     gap: float
     steps: int
     _problem: Problem
+    _ads: Floats | None = None  # a plan that an earlier release stored has none
 
     @property
     def consumer_surplus(self) -> float:
@@ -161,7 +162,17 @@ class Plan:
 
     def __repr__(self) -> str:
         fleet = f"{self.fleet_used:.6g} vehicles used, one more worth {self.fleet_value:.3g}"
-        return above_settings(f"Plan(payoff {self.payoff:.6g}, {fleet})", self)
+        summary = f"Plan(payoff {self.payoff:.6g}, {fleet})"
+        if self._ads is None:
+            return summary
+        return solved_with(
+            summary,
+            cost=self._problem.arc_cost,
+            ad_revenue=self._ads,
+            demand_curve=curve_in_words(self._problem.curve),
+            empty_cost_ratio=self._problem.empty_cost_ratio,
+            fleet=self._problem.fleet,
+        )
 
     def _repr_html_(self) -> str:
         return table_html(repr(self), self.to_frame())
@@ -384,18 +395,8 @@ def solve_batch(problem: Problem, ads: Floats) -> list[Plan]:
         with np.errstate(all="ignore"):  # the certificate judges whatever overflows
             for solved in solve(scaled, cost):
                 places = (first + solved.columns).tolist()
-                plans.update(zip(places, _as_plans(problem, solved), strict=True))
-
-    curve = curve_in_words(problem.curve)
-    for k, plan in plans.items():
-        with_settings(
-            plan,
-            cost=problem.arc_cost,
-            ad_revenue=ads[k],
-            demand_curve=curve,
-            empty_cost_ratio=problem.empty_cost_ratio,
-            fleet=problem.fleet,
-        )
+                found = _as_plans(problem, solved, ads[first + solved.columns])
+                plans.update(zip(places, found, strict=True))
 
     if len(plans) < len(ads):
         raise _failure(plans, len(ads))
@@ -412,7 +413,7 @@ def _keep_freed_memory(array_size: int) -> None:
     np.empty(20 * array_size)
 
 
-def _as_plans(problem: Problem, solved: Solved) -> list[Plan]:
+def _as_plans(problem: Problem, solved: Solved, ads: Floats) -> list[Plan]:
     """Turn the solver's columns back into prices and flows."""
     net, moves, answers = problem.net, problem.moves, solved.answers
     primal = answers.primal.T  # from here on, a problem is a row
@@ -445,6 +446,7 @@ def _as_plans(problem: Problem, solved: Solved) -> list[Plan]:
             gap=float(answers.gap[k]),
             steps=solved.steps,
             _problem=problem,
+            _ads=ads[k],
         )
         for k in range(count)
     ]
