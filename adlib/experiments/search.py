@@ -306,8 +306,8 @@ def _table_of_bids(net: Network, bids: Any) -> Floats:
             "with a finite number of 0 or more for each arc. For one run, call select_by_bound."
         )
     doubt_square(bids, "bids", row="run")
-    if len(net.locations) == len(net.demand):  # then a row could be by location
-        for row in table:
+    if isinstance(bids, Sequence) and len(net.locations) == len(net.demand):
+        for row in bids:  # which warns of a list that could be by location
             location_bids(net, row, "A row of bids")
     return table
 
