@@ -100,17 +100,46 @@ def kind_of_place(name: str) -> int | None:
 
 def _separate_words(name: str) -> list[str]:
     """The words of a name, even if they are run together as in "starttime" and "pulocationid"."""
-    text = " ".join(words_of(name))
-    text = re.sub(r"\b(pick|drop|check) (up|off|out|in)\b", r"\1\2", text)
     words: list[str] = []
-    for word in text.split():
+    for word in _with_phrases_joined(words_of(name)):
         pieces = _KNOWN_WORD.findall(word)
         words += pieces if "".join(pieces) == word else [word]
 
-    side_words = [word for word in words if _MEANING.get(word) in END_AT]
-    if "stop" in words and len(side_words) > 1:
-        words[words.index("stop")] = "station"  # as in from_stop_id
+    words = _with_end_beside_a_place(words)
+    if "stop" in words and _stop_is_a_place(words):
+        words[words.index("stop")] = "station"
     return words
+
+
+def _with_phrases_joined(words: list[str]) -> list[str]:
+    """Join two words that name an end together, as "tap in" does."""
+    joined: list[str] = []
+    for word in words:
+        if joined and len(word) > 1 and _MEANING.get(joined[-1] + word) in END_AT:
+            joined[-1] += word
+        else:
+            joined.append(word)
+    return joined
+
+
+def _with_end_beside_a_place(words: list[str]) -> list[str]:
+    """Take "on" and "off" for ends in "On Stop" and "off_station_id", but not in "on time"."""
+    for side, side_words in VOCABULARY["beside_a_place"].items():
+        others = [word for word in words if word not in side_words]
+        meanings = {"place" if word == "stop" else _MEANING.get(word) for word in others}
+        if others != words and "place" in meanings and meanings <= {"place", "id", "name"}:
+            return [side, *others]
+    return words
+
+
+def _stop_is_a_place(words: list[str]) -> bool:
+    """It is in "from_stop_id" and "transfer_stop". In "stop time" it is the end of the trip."""
+    others = list(words)
+    others.remove("stop")
+    meanings = {_MEANING.get(word, "unknown") for word in others if not word.isdigit()}
+    if meanings.intersection(END_AT):
+        return True
+    return "unknown" in meanings and meanings <= {"unknown", "id", "name", "filler"}
 
 
 def _of_the_whole_trip(words: list[str], meanings: set[str]) -> Suggestion | None:

@@ -2,9 +2,12 @@
 
 They are kept in vocabulary.json, in groups with spaces between the words.
 
-    meanings    what a word says, such as the start of a trip, its end, a time or a place
-    fields      the words for each column of a list of pairs, beyond those for its two ends
-    fillers     words that may stand in the name of such a column, and say nothing
+    meanings         what a word says, such as the start of a trip, its end, a time or a place
+    beside_a_place   words that name an end only beside a place, as "on" does in "On Stop"
+    fields           the words for each column of a list of pairs, beyond those for its two ends
+    fillers          words that may stand in the name of such a column, and say nothing
+
+Two words that together spell a word for an end, as "tap in" and "pick up" do, are that word.
 """
 
 from __future__ import annotations
