@@ -133,6 +133,23 @@ retry(
     partial(T, NEW_YORK.replace("^-73", "116", regex=True)),
     take="columns",
 )
+DOCKS = trips().assign(start_dock_number=range(6), end_dock_number=range(6))
+retry("passing over 'start_dock_number'", partial(T, DOCKS), take="columns")
+PLANNED = trips().rename(columns={"started_at": "planned_start_time"})
+retry("taken for start_time, though its name only partly", partial(T, PLANNED), take="columns")
+EUROPE = POINTS.replace("^-73", "8", regex=True)
+EUROPE_IN_MAY = EUROPE.replace("04-16", "05-16", regex=True)
+case(
+    "swapped in one or the other",
+    lambda: two(EUROPE, EUROPE_IN_MAY.rename(columns=SWAPPED)),
+    lambda _: two(EUROPE, EUROPE_IN_MAY).to_network(3),
+    days=2,
+)
+case(
+    "two cities, read them separately",
+    lambda: two(POINTS, EUROPE_IN_MAY),
+    lambda _: T(POINTS).to_network(3),
+)
 mend("not degrees", T, trips(points=True).replace(r"^40\.", "45", regex=True), trips(points=True))
 mend("no usable trip in 6 rows.*Mend", T, trips().assign(ended_at="soon"))
 mend(
@@ -171,6 +188,9 @@ retry("For now the year", partial(T, trips(form="%d/%m/%y %R")), take="dayfirst"
 YEAR_FIRST = pd.concat([trips(day, form="%y/%m/%d %R") for day in ("2024-03-15", "2024-03-16")])
 case("year first or last.*read_trips.$", lambda: T(YEAR_FIRST), by_recipe, days=2)
 case("times of day with no date.*choose a day", lambda: T(trips(form="%T")), by_recipe)
+TIMETABLE = trips(form="%R").replace({"^12:": "24:", "^13:": "25:"}, regex=True)
+case("no date, such as '08:05'", lambda: T(TIMETABLE), by_recipe)
+case("no date, such as '08:05 AM'", lambda: T(trips(form="%I:%M %p")), by_recipe)
 COUNTED = trips().assign(started_at=range(29100, 50000, 3600))
 COUNTED["ended_at"] = COUNTED.started_at + SECONDS
 case("numbers such as 29100", lambda: T(COUNTED), by_recipe)

@@ -157,4 +157,6 @@ def test_zones_may_be_wide_and_boroughs_are_no_names():
         frame[axis] = frame[axis].astype(float) + rng.uniform(-0.02, 0.02, 300)
     assert_is_the_town(read_trips(frame), days=50)
     coarse = trips().assign(start_borough="North", end_borough="North")
-    assert_is_the_town(read_trips(coarse.assign(start_area_name="Old", end_area_name="Old")))
+    with pytest.warns(UserWarning, match="passing over 'start_borough' and 'start_area_name'"):
+        found = read_trips(coarse.assign(start_area_name="Old", end_area_name="Old"))
+    assert_is_the_town(found)

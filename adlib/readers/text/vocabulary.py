@@ -4,6 +4,7 @@ They are kept in vocabulary.json, in groups with spaces between the words.
 
     meanings         what a word says, such as the start of a trip, its end, a time or a place
     beside_a_place   words that name an end only beside a place, as "on" does in "On Stop"
+    first_choice     in trip records, "start_id" comes before "entry_id", which may number a row
     fields           the words for each column of a list of pairs, beyond those for its two ends
     fillers          words that may stand in the name of such a column, and say nothing
 

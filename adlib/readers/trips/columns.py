@@ -9,7 +9,6 @@ from adlib.readers.files.database import Table
 from adlib.readers.files.file import Unusable
 from adlib.readers.text.headers import columns_named, two_columns_error, words_of
 from adlib.readers.text.roles import (
-    BARE,
     BY_ID,
     BY_NAME,
     BY_PLACE,
@@ -21,15 +20,17 @@ from adlib.readers.text.roles import (
     role_of,
     suggestion_for,
 )
+from adlib.readers.trips.candidates import (
+    ANY_TIME,
+    CELLS_JUDGED,
+    candidates_of,
+    of_kinds_at_both_ends,
+    preference,
+)
 from adlib.readers.trips.times import TIME_OF_DAY, mostly
 
-_ANY_TIME = (
-    r"^(\d{1,4}[-/. ](\d{1,2}|[A-Za-z]{3,9})[-/. ]\d{1,4}|[A-Za-z]{3,9} \d\d?,? \d{4}"
-    r"|1\d{9}(\d{3})?(\.\d*)?$|\d\d?:\d\d)"
-)
 _GEOMETRY = r"(?i)^(\[\s*[\[(]\s*-?\d|(multi)?(linestring|point) ?\()"
 _GIVE_THE_LENGTH = {"end_time", *DURATIONS}
-_CELLS_JUDGED = 20
 
 
 class Layout(NamedTuple):
@@ -44,15 +45,11 @@ class Layout(NamedTuple):
     def sample_of(self, role: str) -> list[str]:
         return self.table.sample_of(self.roles[role])
 
+    def names(self) -> dict[str, str]:
+        return {role: self.name_of(role) for role in self.roles}
+
     def without(self, roles: set[str]) -> Layout:
         return Layout(self.table, {role: k for role, k in self.roles.items() if role not in roles})
-
-
-class Candidate(NamedTuple):
-    """A column that could play a role. The lowest rank is the best."""
-
-    rank: int
-    column: int
 
 
 def header_score(header: list[str], given: Mapping[str, Any]) -> int:
@@ -66,7 +63,7 @@ def header_score(header: list[str], given: Mapping[str, Any]) -> int:
 
 def recognise(table: Table, given: Mapping[str, Any]) -> Layout:
     """The column for each role. A given name that is not there is passed over."""
-    roles = _given_roles(table, given)
+    roles = given_roles(table, given)
     roles |= _suggested_roles(table, given, roles)
     for side in ("start", "end"):
         if f"{side}_date" in roles and f"{side}_time" not in roles:
@@ -82,7 +79,8 @@ def recognise(table: Table, given: Mapping[str, Any]) -> Layout:
     return layout
 
 
-def _given_roles(table: Table, given: Mapping[str, Any]) -> dict[str, int]:
+def given_roles(table: Table, given: Mapping[str, Any]) -> dict[str, int]:
+    """The columns that the caller has named, as far as the table has them."""
     roles = {}
     for role, name in given.items():
         if isinstance(name, int) and 0 <= name < len(table.header):
@@ -100,54 +98,22 @@ def _suggested_roles(
     table: Table, given: Mapping[str, Any], taken: dict[str, int]
 ) -> dict[str, int]:
     """The best column for each role that the caller has not settled."""
-    candidates = _candidates(table, taken)
-    _keep_kinds_of_both_ends(table.header, taken, candidates)
+    candidates = of_kinds_at_both_ends(table.header, taken, candidates_of(table, taken))
     # What the caller names comes before whatever else could give the same thing.
     settled = set(taken) | {role for role, name in given.items() if name is None}
     if _GIVE_THE_LENGTH.intersection(taken):
         settled.update(DURATIONS)
 
     roles = {}
-    for role in candidates:
+    for role, among in candidates.items():
         if role in settled:
             continue
-        best, *others = sorted(candidates[role])
-        if others and others[0].rank == best.rank:
-            first, second = table.header[best.column], table.header[others[0].column]
-            raise two_columns_error(table.name, role, first, second)
-        roles[role] = best.column
+        keys = {each.column: preference(each, among) for each in among}
+        best = [column for column, key in keys.items() if key == min(keys.values())]
+        if len(best) > 1:
+            raise two_columns_error(table.name, role, table.header[best[0]], table.header[best[1]])
+        roles[role] = best[0]
     return roles
-
-
-def _candidates(table: Table, taken: dict[str, int]) -> dict[str, list[Candidate]]:
-    candidates: dict[str, list[Candidate]] = {}
-    for k, name in enumerate(table.header):
-        suggestion = suggestion_for(name)
-        if suggestion is None or k in taken.values():
-            continue
-        role, rank = suggestion
-        if role in ENDS and rank == BARE and mostly(_ANY_TIME, table.sample_of(k)[:_CELLS_JUDGED]):
-            role = "start_time" if role == "origin" else "end_time"  # as "Departure" may be
-        candidates.setdefault(role, []).append(Candidate(rank, k))
-    return candidates
-
-
-def _keep_kinds_of_both_ends(
-    header: list[str], taken: dict[str, int], candidates: dict[str, list[Candidate]]
-) -> None:
-    """Keep the kinds of place that both ends have. Ids at one end never meet names at the other."""
-
-    def kinds_at(end: str) -> set[int | None]:
-        if end in taken:
-            return {kind_of_place(header[taken[end]])}
-        return {kind_of_place(header[each.column]) for each in candidates.get(end, [])}
-
-    shared = kinds_at("origin") & kinds_at("destination")
-    for end in ENDS:
-        if shared and end not in taken:
-            candidates[end] = [
-                each for each in candidates[end] if kind_of_place(header[each.column]) in shared
-            ]
 
 
 def _lacking_roles(roles: dict[str, int]) -> list[str]:
@@ -182,7 +148,7 @@ def _refuse_incomplete(table: Table, roles: dict[str, int], given: Mapping[str, 
 
 def _advice_for(table: Table, lacking: list[str]) -> str:
     """What the cells suggest that the caller do about the roles that are lacking."""
-    samples = [cells[:_CELLS_JUDGED] for cells in table.samples()]
+    samples = [cells[:CELLS_JUDGED] for cells in table.samples()]
     geometries = [k for k, cells in enumerate(samples) if mostly(_GEOMETRY, cells)]
     if geometries and lacking[-1] in ENDS + COORDINATES:
         return (
@@ -194,7 +160,7 @@ def _advice_for(table: Table, lacking: list[str]) -> str:
         advice += " A 'duration' will do for the end."
     if any(mostly(TIME_OF_DAY, cells) for cells in samples):
         advice += " Where dates and times of day are apart, name 'start_date' and 'end_date' too."
-    if not any(mostly(_ANY_TIME, cells) for cells in samples):
+    if not any(mostly(ANY_TIME, cells) for cells in samples):
         advice += " If it has a row for each pair of places, or is a matrix, use read_network."
     return advice
 
@@ -227,8 +193,10 @@ def name_column(layout: Layout, end: str) -> int | None:
     id_words = set(words_of(layout.name_of(end)))
     found = []
     for k, name in enumerate(layout.table.header):
-        gives_this_end = suggestion_for(name) in ((end, BY_NAME), (end, BY_PLACE))
-        if k in layout.roles.values() or not gives_this_end:
+        says = suggestion_for(name)
+        if says is None or says.unknown or k in layout.roles.values():
+            continue
+        if says.role != end or says.kind not in (BY_NAME, BY_PLACE):
             continue
         # A coarser place, such as a borough, is no name for a station.
         words = words_of(name)

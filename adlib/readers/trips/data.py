@@ -29,6 +29,8 @@ class TripData:
     id_warnings: tuple[str, ...] = ()  # to be given only if the ids become locations
     rejected: dict[str, int] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
+    source: str = ""  # what messages call the files that gave trips
+    receipt: tuple[str, ...] = ()  # the column behind each role, in words
 
     @property
     def count(self) -> int:

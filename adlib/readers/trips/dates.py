@@ -11,6 +11,7 @@ import numpy as np
 from adlib.errors import warn
 from adlib.network import Indices
 from adlib.readers.files.file import Unusable
+from adlib.readers.text.roles import sides_named
 from adlib.readers.trips.columns import Layout
 from adlib.readers.trips.times import (
     DIGITS,
@@ -34,13 +35,22 @@ _DATE_ALONE = r"^[\d./-]{6,10}( 00:00(:00)?)?$"
 _YYMMDDHHMM = r"\d\d(0[1-9]|1[0-2])[0-3]\d([01]\d|2[0-3])[0-5]\d"
 
 
-def _recipe(column_name: str, arguments: str) -> str:
-    """How to convert a column with pandas. It takes the place of {} in the ``arguments``."""
+def _recipe(column_name: str, conversion: str) -> str:
+    """How to convert a column with pandas. It takes the place of {} in the ``conversion``."""
     column = f"frame[{column_name!r}]"
     return (
         "the file into a DataFrame, convert each column of times as in "
-        f"{column} = pd.to_datetime({arguments.format(column)}), and give that to read_trips."
+        f"{column} = {conversion.format(column)}, and give that to read_trips."
     )
+
+
+def _onto_a_day(times: list[str]) -> str:
+    """The conversion for times of day. Only a timedelta takes a timetable's 25:10."""
+    if mostly(r"^\d\d?:\d\d:[\d.]+$", times):
+        return "pd.Timestamp('2024-01-01') + pd.to_timedelta({})"
+    if mostly(r"^\d\d?:\d\d$", times):
+        return "pd.Timestamp('2024-01-01') + pd.to_timedelta({} + ':00')"
+    return "pd.to_datetime('2024-01-01 ' + {})"
 
 
 def refuse_undated(layout: Layout) -> None:
@@ -49,7 +59,7 @@ def refuse_undated(layout: Layout) -> None:
     sample = time_text(layout.table, layout.roles, "start").sample
     holds = f"{layout.table.name}: {name!r} holds"
     if mostly(TIME_OF_DAY, sample):
-        recipe = _recipe(name, "'2024-01-01 ' + {}")
+        recipe = _recipe(name, _onto_a_day(sample))
         raise Unusable(
             f"{holds} times of day with no date, such as {sample[0]!r}. If other columns hold "
             "the dates, name them as 'start_date' and 'end_date' in columns=. Or choose a day. "
@@ -57,7 +67,7 @@ def refuse_undated(layout: Layout) -> None:
         )
     are_numbers = mostly(_NUMBER, sample) and not mostly(_UNORDERED, sample)
     if are_numbers and not _numbers_are_dates(layout, sample):
-        recipe = _recipe(name, "{}, unit='s', origin='2024-01-01'")
+        recipe = _recipe(name, "pd.to_datetime({}, unit='s', origin='2024-01-01')")
         raise Unusable(
             f"{holds} numbers such as {sample[0]}, which do not show their unit or the day that "
             f"they count from. Read {recipe} That is for seconds after midnight; the formats page "
@@ -102,9 +112,13 @@ def _warn_of_unused_times(layout: Layout, starts: list[str]) -> None:
     if not mostly(_DATE_ALONE, starts) or mostly(EPOCH, starts):
         return
     for k, cells in enumerate(table.samples()):
-        if k not in layout.roles.values() and mostly(TIME_OF_DAY, cells):
+        is_free = k not in layout.roles.values() and "end" not in sides_named(table.header[k])
+        if is_free and mostly(TIME_OF_DAY, cells):
             fix = {"start_date": name, "start_time": table.header[k]}
-            warn(f"{table.name}: {name!r} has no time of day. To add one, give columns={fix}.")
+            warn(
+                f"{table.name}: {name!r} has no time of day. To add one, give columns={fix}.",
+                about=table.name,
+            )
             return
 
 
@@ -117,7 +131,8 @@ def _warn_of_unused_dates(layout: Layout) -> None:
     if len(used) == 1 and used.isdisjoint(unused) and mostly(_ISO, list(unused)):
         warn(
             f"{table.name}: the dates in {layout.name_of('start_time')!r} were used, though its "
-            "date column has others. If those are right, leave only the time of day in the first."
+            "date column has others. If those are right, leave only the time of day in the first.",
+            about=table.name,
         )
 
 
@@ -127,7 +142,8 @@ def _warn_of_foreign_zone(name: str, starts: list[str], timezone: str) -> None:
     if foreign:
         warn(
             f"{name}: {min(foreign)} is not a name of {timezone}, so those times were read "
-            "as written. To convert them, put an offset such as -07:00 in its place."
+            "as written. To convert them, put an offset such as -07:00 in its place.",
+            about=name,
         )
 
 
@@ -196,7 +212,10 @@ def _decide(
     if order and order.dayfirst is not None:
         if given is not None and order.dayfirst != given:
             first = "day" if order.dayfirst else "month"
-            warn(f"dayfirst is {given}, but {name} shows the {first} first, and is read so.")
+            warn(
+                f"dayfirst is {given}, but {name} shows the {first} first, and is read so.",
+                about=name,
+            )
         return order.dayfirst
     if order is None or given is not None:
         return given
@@ -247,7 +266,8 @@ def _warn_of_two_styles(name: str, sample: list[str], tally: _Tally) -> None:
     if iso_days and max(iso_days) <= 12 and any(tally.votes()):
         warn(
             f"{name} writes its dates in two ways, as when a spreadsheet converts those "
-            "that it can and swaps their day and month. Read the file as it was published."
+            "that it can and swaps their day and month. Read the file as it was published.",
+            about=name,
         )
 
 
@@ -271,7 +291,8 @@ def _check_year_is_last(layout: Layout, side: str, tally: _Tally, example: str) 
     if tally.rows[reversible].sum() < 0.99 * tally.rows.sum():
         return
     firsts, lasts = set(tally.first[reversible]), set(tally.third[reversible])
-    recipe = _recipe(layout.name_of(f"{side}_time"), "{}, yearfirst=True, format='mixed'")
+    conversion = "pd.to_datetime({}, yearfirst=True, format='mixed')"
+    recipe = _recipe(layout.name_of(f"{side}_time"), conversion)
     message = (
         f"{layout.table.name}: {example!r} may have the year first or last. If it is last, give "
         f"dayfirst=True or dayfirst=False to say what is first. If not, read {recipe}"
@@ -279,4 +300,4 @@ def _check_year_is_last(layout: Layout, side: str, tally: _Tally, example: str) 
     if len(firsts) < len(lasts):
         raise ValueError(message)
     if len(firsts) == len(lasts) and max(firsts) > 12:
-        warn(f"{message} For now the year is taken to be last.")
+        warn(f"{message} For now the year is taken to be last.", about=layout.table.name)

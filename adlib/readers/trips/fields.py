@@ -42,6 +42,19 @@ def fields_of(
     return Fields(sql, start)
 
 
+def columns_read(layout: Layout, fields: Fields) -> dict[str, str]:
+    """The name of the column for each role, without the roles that the fields do not use."""
+    table, roles = layout
+    durations = _duration_roles(layout)
+    unused = set(durations[1:] if "seconds" in fields.sql else durations)
+    if "end" not in fields.sql:
+        unused.add("end_time")
+    sides = [side for side in ("start", "end") if f"{side}_time" in roles.keys() - unused]
+    dates = [date_column(table, roles, side) for side in sides]
+    unused.update(role for role in ("start_date", "end_date") if roles.get(role) not in dates)
+    return layout.without(unused).names()
+
+
 def _duration_roles(layout: Layout) -> list[str]:
     return [role for role in DURATIONS if role in layout.roles]
 
@@ -166,6 +179,7 @@ def _checked_unit(
             fix = {likely_role: name}
         warn(
             f"{layout.table.name}: {name!r} was used for the duration, but the start and end "
-            f"times suggest columns={fix}."
+            f"times suggest columns={fix}.",
+            about=layout.table.name,
         )
     return unit

@@ -57,6 +57,14 @@ class Projection:
         return np.maximum(origin, destination) <= max(_NEAR, 5 * self.radius) ** 2
 
 
+def on_the_globe(degrees: Floats) -> Floats:
+    """Rows of longitude and latitude, as points in space: km from the centre of the earth."""
+    longitude, latitude = np.radians(degrees).T
+    across = np.cos(latitude)
+    directions = np.c_[across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
+    return np.degrees(KM_PER_DEGREE) * directions
+
+
 def clusters(data: TripData, count: int, seed: int) -> tuple[Projection, Floats]:
     """A plane, and ``count`` centres on it."""
     if count > MOST_CLUSTERS:

@@ -7,14 +7,20 @@ from collections.abc import Mapping
 from statistics import median
 from typing import Any
 
+import numpy as np
+
+from adlib._display import listed
 from adlib.errors import warn
 from adlib.readers.files.database import Table
 from adlib.readers.files.file import Unusable
+from adlib.readers.inspection import far_cloud
 from adlib.readers.text.headers import columns_named
 from adlib.readers.text.numbers import to_number
 from adlib.readers.text.roles import COORDINATES, ENDS, LATITUDES, LONGITUDES, role_of
 from adlib.readers.trips.columns import Layout, not_one_column, recognise
 from adlib.readers.trips.dates import refuse_undated
+from adlib.readers.trips.geometry import on_the_globe
+from adlib.readers.trips.receipt import some_files
 
 DIDI_ROLES = ("trip_id", "start_time", "end_time", *COORDINATES)
 """The columns of DiDi's orders, which have no header."""
@@ -47,8 +53,7 @@ def _is_didi(table: Table) -> bool:
 
 def _check_coordinates(layout: Layout) -> None:
     """Refuse coordinates that are not degrees, and warn of a city near a pole."""
-    longitude = _median_of(layout.sample_of("origin_longitude"))
-    latitude = _median_of(layout.sample_of("origin_latitude"))
+    longitude, latitude = _middle_of(layout)
     found = f"{layout.table.name} has latitudes near {latitude:g} and longitudes near {longitude:g}"
     could_be_swapped = abs(longitude) <= 90
     largest_latitude = 180 if could_be_swapped else 90
@@ -63,7 +68,38 @@ def _check_coordinates(layout: Layout) -> None:
         message = f"{found}: latitude and longitude look swapped. Give columns={swapped}."
         if abs(latitude) > 90:
             raise Unusable(message)
-        warn(message)
+        warn(message, about=layout.table.name)
+
+
+def warn_of_far_files(layouts: list[Layout]) -> None:
+    """Warn if some files have their trips in another part of the world than the rest."""
+    if len(layouts) < 2 or "origin_longitude" not in layouts[0].roles:
+        return
+    middles = {layout.table.name: _middle_of(layout) for layout in layouts}
+    names = np.array([name for name, middle in middles.items() if all(middle)])
+    degrees = np.array([middles[name] for name in names]).reshape(-1, 2)
+    is_far = far_cloud(on_the_globe(degrees))
+    if not is_far.any():
+        return
+
+    here, there = degrees[is_far][0], degrees[~is_far][0]
+    advice = "If they are two cities, read them separately."
+    if np.allclose(here, there[::-1], atol=1):
+        advice = (
+            "Latitude and longitude look swapped in one or the other. Exchange the names of "
+            "those columns in the files that are wrong."
+        )
+    warn(
+        f"The trips of {listed(names[is_far])} lie near latitude {here[1]:g}, longitude "
+        f"{here[0]:g}, far from those of {some_files(names[~is_far].tolist())}, near latitude "
+        f"{there[1]:g}, longitude {there[0]:g}. {advice}"
+    )
+
+
+def _middle_of(layout: Layout) -> tuple[float, float]:
+    """The longitude and the latitude about which a file's first trips start."""
+    longitude = _median_of(layout.sample_of("origin_longitude"))
+    return longitude, _median_of(layout.sample_of("origin_latitude"))
 
 
 def _median_of(cells: list[str]) -> float:

@@ -17,7 +17,7 @@ from adlib.readers.text.roles import COORDINATES, ENDS
 from adlib.readers.trips.clocks import elapsed, local_seconds
 from adlib.readers.trips.columns import Layout
 from adlib.readers.trips.data import Block, TripData, has_both_ids, take
-from adlib.readers.trips.fields import Fields
+from adlib.readers.trips.fields import Fields, columns_read
 from adlib.readers.trips.geometry import FITTED, Projection, end_sums
 from adlib.readers.trips.identity import settle_places
 from adlib.readers.trips.repeats import repeated
@@ -49,6 +49,7 @@ class Loader:
         self.blocks: dict[Table, list[Block]] = {}
         self.rows: Counter[Table] = Counter()
         self.rejected: dict[Table, Counter[str]] = {}
+        self.columns: dict[Table, dict[str, str]] = {}  # the name of each column that was read
 
     def read(self, layout: Layout, fields: Fields) -> None:
         """Read a file, in place of any earlier reading of it."""
@@ -58,6 +59,8 @@ class Loader:
                 f"{table.name} gives times in UTC or epoch seconds, which do not show the local "
                 "hour. Give the city's time zone, as in timezone='Asia/Shanghai', or 'UTC'."
             )
+
+        self.columns[table] = columns_read(layout, fields)
 
         def fetch(result: Any) -> None:
             # DuckDB may give up half way, and the repaired file is then read from its start.

@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from adlib.errors import warn
-from adlib.network import Floats, Network
+from adlib.network import Floats, Network, with_receipt
+from adlib.readers.inspection import inspected
 from adlib.readers.text.roles import ENDS
 from adlib.readers.trips.data import Block, TripData, has_both_ids
 from adlib.readers.trips.geometry import (
@@ -37,15 +38,38 @@ class Totals(NamedTuple):
 def networks_of(
     data: TripData, periods: int, locations: int | None, slot_minutes: float, seed: int
 ) -> dict[int, Network]:
-    """A network for each period that has trips, all with the same locations."""
+    """A network for each period that has trips, all with the same locations.
+
+    Only the whole day is inspected, since a quiet hour may have any shape.
+    """
     if data.has_coordinates and (locations or not data.labels):
         totals = _totals_by_cluster(data, periods, locations or DEFAULT_CLUSTERS, seed)
         most_zones = None
+        made = f"{len(totals.labels):,} clusters of the coordinates, by k-means with seed {seed}"
     else:
         totals = _totals_by_id(data, periods)
         most_zones = locations
+        made = f"the {locations:,} busiest ids" if locations else "one for each id"
     arcs = _arcs(totals.pairs, data.count, len(totals.labels), most_zones)
-    return _networks(totals._replace(pairs=arcs), slot_minutes)
+    slot = f"Travel times: mean durations, in slots of {float(slot_minutes):g} min."
+
+    whole_day = arcs.groupby(list(ENDS), as_index=False)[["trips", "seconds"]].sum()
+    day = _networks(totals._replace(pairs=whole_day.assign(period=0)), slot_minutes)[0]
+    day = inspected(day, data.source, [*data.receipt, f"Locations: {made}.", slot])
+    if periods == 1:
+        return {0: day}
+
+    networks = {}
+    for period, net in _networks(totals._replace(pairs=arcs), slot_minutes).items():
+        hours = f"{_clock_at(period, periods)} to {_clock_at(period + 1, periods)}"
+        networks[period] = with_receipt(net, [f"Trips that start from {hours}.", slot])
+    return networks
+
+
+def _clock_at(period: int, periods: int) -> str:
+    """The time of day at which a period starts, to the minute."""
+    hour, minute = divmod(period * DAY // periods // 60, 60)
+    return f"{hour:02}:{minute:02}"
 
 
 def _totals_by_cluster(data: TripData, periods: int, count: int, seed: int) -> Totals:

@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 from tqdm import tqdm
 
-from adlib.errors import warn
+from adlib.errors import like_warnings_as_one, warn
 from adlib.readers.files.database import (
     Database,
     Table,
@@ -30,14 +30,17 @@ from adlib.readers.text.roles import ROLES
 from adlib.readers.trips.columns import Layout, header_score
 from adlib.readers.trips.dates import day_comes_first, warn_of_doubtful_starts
 from adlib.readers.trips.delimited import open_delimited
+from adlib.readers.trips.doubts import warn_of_doubts
 from adlib.readers.trips.fields import fields_of
 from adlib.readers.trips.layouts import (
     check_given_names,
     layout_of,
     refuse_second_header,
+    warn_of_far_files,
     with_common_roles,
 )
 from adlib.readers.trips.loading import NO_END, NO_START, REPEATED, Loader
+from adlib.readers.trips.receipt import column_lines, some_files
 from adlib.readers.trips.result import Trips
 from adlib.readers.trips.times import TIME_OF_DAY, mostly
 
@@ -47,6 +50,7 @@ MOST_ROWS = 300_000_000
 _PROGRESS_DELAY = 2  # seconds before a progress bar shows
 
 
+@like_warnings_as_one()
 def read_trips(
     source: str | PathLike[str] | Sequence[str | PathLike[str]] | pd.DataFrame,
     *,
@@ -64,7 +68,9 @@ def read_trips(
     Real records are dirty. A row that cannot be used is left out, and is counted in the result.
 
     A trip needs a start time, an end time or a duration, and at both ends either coordinates
-    or the id of a zone or station. Columns are recognised by the words in their names.
+    or the id of a zone or station. Columns are recognised by the words in their names. If
+    two could fill a role, or a name matches only in part, a warning says what was taken. Display
+    the result to see the column behind each role.
 
     Parameters
     ----------
@@ -145,6 +151,8 @@ def read_trips(
         _refuse_too_many_rows(expected_rows)
         check_given_names(layouts, given)
         layouts = with_common_roles(layouts)
+        warn_of_doubts(layouts, given)
+        warn_of_far_files(layouts)
 
         with progress_bar(total=expected_rows) as bar:
 
@@ -155,11 +163,16 @@ def read_trips(
             loader = Loader(timezone, max_hours, missing, on_progress)
             _load(loader, layouts, dayfirst, decimal)
 
-    first = layouts[0]
-    data = loader.finish({role: first.name_of(role) for role in first.roles})
+    data = loader.finish(layouts[0].names())
     files = _account_of_files(walk, loader, layouts)
     walk.report(any_used=data.count > 0)
-    return Trips(replace(data, files=files))
+    used = {
+        table.name: names
+        for table, names in loader.columns.items()
+        if loader.rows[table] > loader.rejected[table].total()
+    }
+    source_name = some_files(list(used))
+    return Trips(replace(data, files=files, source=source_name, receipt=column_lines(used)))
 
 
 def _timezone_of(frame: pd.DataFrame) -> str | None:
@@ -236,7 +249,7 @@ def _account_of_files(walk: Walk, loader: Loader, layouts: list[Layout]) -> dict
         if kept < faulty:
             message = _few_trips_message(layout, kept, rows, lost)
             if kept:
-                warn(message)
+                warn(message, about=table.name)
             else:
                 walk.skipped[table.name] = message
     return files | walk.skipped | dict.fromkeys(walk.without_data, "holds no data")

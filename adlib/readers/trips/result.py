@@ -17,6 +17,7 @@ from adlib.network import Mask, Network
 from adlib.readers.text.roles import COORDINATES, ENDS, LATITUDES, LONGITUDES
 from adlib.readers.trips.data import Block, TripData
 from adlib.readers.trips.networks import networks_of
+from adlib.readers.trips.receipt import busiest_pair_lines
 from adlib.readers.trips.times import DAY
 
 _MOST_PERIODS = 1440  # one for each minute
@@ -29,6 +30,9 @@ class Trips:
 
     Choose some with :meth:`filter`, and add them up with :meth:`to_network`. The trips cannot be
     changed. ``count`` and the numbers in ``rejected`` always add up to the rows that were read.
+
+    When displayed, it shows the column behind each role and, if the trips have ids, the busiest
+    pair of places. Check these against what you know of the city.
 
     References
     ----------
@@ -129,6 +133,8 @@ class Trips:
         -------
         Network
             With coordinates, its ``positions`` are kilometres east and north of the middle.
+            When displayed, it shows the columns, how the locations were made, and the slot.
+            A warning names what no real city has, such as two clouds of places far apart.
         """
         _check_network_options(locations, slot_minutes, seed)
         return networks_of(self._data, 1, locations, slot_minutes, seed)[0]
@@ -161,7 +167,8 @@ class Trips:
         -------
         tuple
             A Network for each period. One with no trip between two locations is None, with a
-            warning. :func:`adlib.daily_prices` takes the tuple as it is.
+            warning. :func:`adlib.daily_prices` takes the tuple as it is. Other warnings are about
+            the whole day, as from :meth:`to_network`.
         """
         is_whole = isinstance(periods, Integral) and not isinstance(periods, bool)
         if not (is_whole and 1 <= periods <= _MOST_PERIODS):
@@ -208,7 +215,8 @@ class Trips:
 
     def __repr__(self) -> str:
         left_out = sum(self.rejected.values())
-        return f"Trips({self.count:,} from {_time_span(self._data)}, {left_out:,} rows left out)"
+        size = f"Trips({self.count:,} from {_time_span(self._data)}, {left_out:,} rows left out)"
+        return "\n  ".join([size, *self._data.receipt, *busiest_pair_lines(self._data)])
 
     def _repr_html_(self) -> str:
         rows = [("kept", self.count), *self.rejected.items()]

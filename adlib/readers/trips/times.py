@@ -74,7 +74,16 @@ def time_text(table: Table, roles: dict[str, int], side: str) -> TimeText:
     rows = [row for row in table.sample if len(row) > max(day, k)]
     joined = [f"{row[day]} {re.sub(_DUMMY_DAY, '', row[k])}" for row in rows]
     time = f"regexp_replace(c{k}::VARCHAR, '{_DUMMY_DAY}', '')"
+    wrapped = (
+        f"printf('%02d', try_cast(left(c{k}::VARCHAR, 2) AS INT) - 24) || substr(c{k}::VARCHAR, 3)"
+    )
+    time = f"CASE WHEN {_is_past_midnight(k)} THEN {wrapped} ELSE {time} END"
     return TimeText(f"replace(c{day}::VARCHAR, ' 00:00:00', '') || ' ' || {time}", joined)
+
+
+def _is_past_midnight(column: int) -> str:
+    """SQL for whether a time of day is like 25:10, as a timetable writes 01:10 of the next day."""
+    return f"regexp_matches(c{column}::VARCHAR, '^(2[4-9]|3[0-9]|4[0-7]):')"
 
 
 def zone_offsets(timezone: str | None, sample: Sequence[str]) -> dict[str, str]:
@@ -98,6 +107,17 @@ def clock_of(
 
     So is one like 01/02/2024, while ``dayfirst`` is None.
     """
+    clock = _clock_within_day(table, roles, side, dayfirst, timezone)
+    if date_column(table, roles, side) is None:
+        return clock
+    next_day = f"if({_is_past_midnight(roles[f'{side}_time'])}, {DAY}, 0)"
+    local = f"({clock.local} + {next_day})" if clock.local else None
+    return Clock(f"({clock.instant} + {next_day})", local)
+
+
+def _clock_within_day(
+    table: Table, roles: dict[str, int], side: str, dayfirst: bool | None, timezone: str | None
+) -> Clock:
     k = roles[f"{side}_time"]
     text, sample = _with_offsets_for_names(time_text(table, roles, side), timezone)
     in_utc = any(re.search("^(utc|gmt)|(utc|gmt)$", word) for word in words_of(table.header[k]))

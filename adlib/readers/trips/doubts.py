@@ -1,0 +1,140 @@
+"""Warn wherever a column was chosen from several, or by only a part of its name."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from math import isclose
+from typing import Any, NamedTuple
+
+from adlib._display import listed
+from adlib.errors import warn
+from adlib.readers.files.database import Table
+from adlib.readers.text.numbers import to_number
+from adlib.readers.text.roles import DURATIONS, ENDS, IN_UTC, TIMES
+from adlib.readers.trips.candidates import ANY_TIME, CELLS_JUDGED, Candidate, candidates_of
+from adlib.readers.trips.columns import Layout, given_roles
+from adlib.readers.trips.publishers import is_known_choice
+from adlib.readers.trips.receipt import some_files
+from adlib.readers.trips.times import date_column, mostly
+
+_ROUNDING = 0.2  # the share by which one duration may differ from itself in a coarser unit
+
+
+class Doubt(NamedTuple):
+    """A column that was taken for a role, and why that may be wrong."""
+
+    role: str
+    taken: str
+    passed_over: tuple[str, ...]  # if there is none, the name matches only in part
+
+    def __str__(self) -> str:
+        choice = f"{self.taken!r} was taken for {self.role}"
+        if self.passed_over:
+            return f"{choice}, passing over {listed(map(repr, self.passed_over))}"
+        return f"{choice}, though its name only partly matches"
+
+
+def warn_of_doubts(layouts: Sequence[Layout], given: Mapping[str, Any]) -> None:
+    """Warn once for all the files that leave the same doubts."""
+    files_with: dict[tuple[Doubt, ...], list[str]] = {}
+    for layout in layouts:
+        doubts = tuple(_doubts_of(layout, given))
+        if doubts:
+            files_with.setdefault(doubts, []).append(layout.table.name)
+
+    for doubts, files in files_with.items():
+        settled = dict(given) | {doubt.role: doubt.taken for doubt in doubts}
+        message = (
+            f"{some_files(files)}: {'; '.join(map(str, doubts))}. If that is right, give "
+            f"columns={settled}. If not, put the right names there."
+        )
+        if len(files) < len(layouts):
+            message += " Files that lack these columns must then be read separately."
+        warn(message)
+
+
+def _doubts_of(layout: Layout, given: Mapping[str, Any]) -> Iterator[Doubt]:
+    table = layout.table
+    used = _columns_used(layout)
+    for role, candidates in candidates_of(table, given_roles(table, given)).items():
+        taken = next((each for each in candidates if each.column in used), None)
+        if taken is None:
+            continue
+        rivals = [
+            other.column
+            for other in candidates
+            if other != taken and _is_a_rival(table, role, taken, other)
+        ]
+        if role in DURATIONS:
+            rivals += _other_durations(layout, role)
+        if rivals or taken.says.unknown:
+            yield Doubt(role, table.header[taken.column], tuple(table.header[k] for k in rivals))
+
+
+def _columns_used(layout: Layout) -> set[int]:
+    """Only the first duration is used, and a date only if a time has none of its own."""
+    table, roles = layout
+    durations = [role for role in DURATIONS if role in roles]
+    used = set(layout.without({"start_date", "end_date", *durations[1:]}).roles.values())
+    dates = [
+        date_column(table, roles, side) for side in ("start", "end") if f"{side}_time" in roles
+    ]
+    return used | {date for date in dates if date is not None}
+
+
+def _is_a_rival(table: Table, role: str, taken: Candidate, other: Candidate) -> bool:
+    """Whether the other column could have been meant, and would have given something else."""
+    cells = table.sample_of(other.column)
+    if is_known_choice(table.header[taken.column], table.header[other.column]):
+        return False
+    if not cells or cells == table.sample_of(taken.column):
+        return False
+    if role in ENDS:
+        return not _tells_of_the_same_place(table, taken, other)
+    if role in TIMES:
+        is_the_same_in_utc = other.says == taken.says._replace(kind=IN_UTC)
+        return not is_the_same_in_utc and _are_alike_in_form(table.sample_of(taken.column), cells)
+    return True
+
+
+def _are_alike_in_form(times: list[str], cells: list[str]) -> bool:
+    """A count of minutes, as in "pickup_wait_time", is no rival to a time that is written out."""
+    return mostly(ANY_TIME, cells[:CELLS_JUDGED]) or not mostly(ANY_TIME, times[:CELLS_JUDGED])
+
+
+def _tells_of_the_same_place(table: Table, taken: Candidate, other: Candidate) -> bool:
+    """Whether the other column is the place's own name or id, or a fact such as its capacity."""
+    ours, theirs = taken.says, other.says
+    if (ours.nouns, ours.unknown) == (theirs.nouns, theirs.unknown):
+        return ours.kind != theirs.kind
+    if ours.nouns and theirs.nouns and ours.nouns != theirs.nouns:
+        return False
+
+    # The names leave it open, as "Start Terminal" and "Start Station" do, so the cells must agree.
+    pairs = _pairs_of_cells(table, taken.column, other.column)
+    follows_ours = len(pairs) == len({cell for cell, _ in pairs})
+    decides_ours = len(pairs) == len({cell for _, cell in pairs})
+    is_a_fact = len(theirs.unknown) > len(ours.unknown)
+    return follows_ours and (decides_ours or is_a_fact)
+
+
+def _pairs_of_cells(table: Table, first: int, second: int) -> set[tuple[str, str]]:
+    rows = [row for row in table.sample if len(row) > max(first, second)]
+    return {(row[first], row[second]) for row in rows if row[first] and row[second]}
+
+
+def _other_durations(layout: Layout, role: str) -> list[int]:
+    """The durations in other units that contradict this one, where no end time can decide."""
+    if "end_time" in layout.roles:
+        return []
+    others = [other for other in DURATIONS if other in layout.roles and other != role]
+    return [layout.roles[other] for other in others if not _durations_agree(layout, role, other)]
+
+
+def _durations_agree(layout: Layout, role: str, other: str) -> bool:
+    pairs = _pairs_of_cells(layout.table, layout.roles[role], layout.roles[other])
+    ours = sum(to_number(cell, ".") or 0 for cell, _ in pairs)
+    theirs = sum(to_number(cell, ".") or 0 for _, cell in pairs)
+    seconds = ours * (DURATIONS[role] or 1)
+    units = [DURATIONS[other]] if DURATIONS[other] else DURATIONS.values()
+    return any(unit and isclose(seconds, theirs * unit, rel_tol=_ROUNDING) for unit in units)
