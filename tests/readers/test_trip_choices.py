@@ -95,6 +95,18 @@ def test_a_time_that_is_passed_over_is_named(name):
     assert_is_the_town(found)
 
 
+@pytest.mark.parametrize(
+    "taken, passed_over", [("start_date", "entry_time"), ("start_time", "start_date")]
+)
+def test_a_date_with_its_own_times_is_a_candidate(taken, passed_over):
+    frame = trips().rename(columns={"started_at": taken})
+    frame[passed_over] = "2018-04-16 07:00:00"
+    found, message = read_with_one_warning(frame)
+    assert f"{taken!r} was taken for start_time, passing over {passed_over!r}" in message
+    assert_is_the_town(found)
+    assert_is_the_town(adlib.read_trips(frame, columns=told(message, "columns")))
+
+
 def test_durations_are_a_doubt_only_if_they_differ():
     frame = trips().drop(columns="ended_at").assign(trip_minutes=[10, 20, 12, 14, 16, 18])
     assert_is_the_town(adlib.read_trips(frame.assign(trip_seconds=60 * frame.trip_minutes)))
@@ -121,6 +133,12 @@ def test_columns_that_could_change_nothing_are_no_doubt():
     assert_is_the_town(adlib.read_trips(frame))
 
 
+def test_a_zone_of_time_is_not_taken_in_silence():
+    frame = trips(points=True).filter(regex="_at|_l")
+    _, message = read_with_one_warning(frame.assign(start_time_zone="EDT", end_time_zone="EDT"))
+    assert "only partly matches" in message
+
+
 def test_a_stop_is_never_advised_as_the_destination():
     with pytest.raises(ValueError, match="knows for origin, destination"):
         adlib.read_trips(with_ends("stop_1_id", "stop_2_id"))
@@ -128,6 +146,17 @@ def test_a_stop_is_never_advised_as_the_destination():
         adlib.read_trips(with_ends("stop_id", "alight_stop_id"))
     frame = with_ends("stop_id", "alight_stop_id")
     assert_is_the_town(adlib.read_trips(frame, columns={"origin": "stop_id"}))
+
+
+def test_a_stop_is_the_end_beside_its_start():
+    found, message = read_with_one_warning(with_ends("bike_start_id", "bike_stop_id"))
+    assert "'bike_stop_id' was taken for destination" in message
+    assert_is_the_town(found)
+
+
+def test_counts_beside_coordinates_are_no_places():
+    frame = trips(points=True).filter(regex="_at|_l").assign(boardings=1, alightings=2)
+    assert "origin" not in adlib.read_trips(frame).columns
 
 
 def test_the_time_of_the_end_is_never_advised_for_the_start():

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from adlib.readers.files.database import Table
+from adlib.readers.text.headers import words_of
 from adlib.readers.text.roles import BARE, ENDS, Suggestion, kind_of_place, suggestion_for
 from adlib.readers.text.vocabulary import VOCABULARY
 from adlib.readers.trips.times import mostly
@@ -14,6 +15,7 @@ ANY_TIME = (
     r"|1\d{9}(\d{3})?(\.\d*)?$|\d\d?:\d\d)"
 )
 CELLS_JUDGED = 20
+_DATE_AND_TIME = r"\d[ T,]+(?!0?0:00|12:00:00 AM)\d\d?:\d\d"  # other than midnight
 
 _FIRST_CHOICE = set(VOCABULARY["first_choice"]["ends"])
 
@@ -29,7 +31,7 @@ def candidates_of(table: Table, taken: dict[str, int]) -> dict[str, list[Candida
     """For each role, the columns that could play it, apart from those that are ``taken``."""
     candidates: dict[str, list[Candidate]] = {}
     for k, name in enumerate(table.header):
-        says = suggestion_for(name)
+        says = suggestion_in(table.header, name)
         if says is None or k in taken.values():
             continue
         role = says.role
@@ -37,11 +39,55 @@ def candidates_of(table: Table, taken: dict[str, int]) -> dict[str, list[Candida
             role = "start_time" if role == "origin" else "end_time"  # as "Departure" may be
         candidates.setdefault(role, []).append(Candidate(k, says))
 
+    for side in ("start", "end"):
+        _prefer_full_dates(table, candidates, side)
+    if "origin_latitude" in candidates:
+        _drop_likely_counts(candidates)
     origins = candidates.get("origin", [])
     if not any(each.says.side_word == "start" for each in origins):
         has_origin = bool(origins) or "origin" in taken
         _doubt_stops(candidates, has_origin)
     return candidates
+
+
+def suggestion_in(header: list[str], name: str) -> Suggestion | None:
+    """What a name says among these others. Beside "bike_start_id", "bike_stop_id" is the end."""
+    says, words = suggestion_for(name), words_of(name)
+    if says is not None or "stop" not in words:
+        return says
+    twin = ["start" if word == "stop" else word for word in words]
+    if twin not in map(words_of, header):
+        return None
+    return suggestion_for(" ".join("end" if word == "stop" else word for word in words))
+
+
+def has_dates_and_times(table: Table, column: int) -> bool:
+    """Whether a column could give a time alone, as a "Start Date" often does."""
+    return mostly(_DATE_AND_TIME, table.sample_of(column)[:CELLS_JUDGED])
+
+
+def _prefer_full_dates(table: Table, candidates: dict[str, list[Candidate]], side: str) -> None:
+    """Let a "start_date" that has the time too come before a second choice such as "entry_time"."""
+    times, dates = candidates.get(f"{side}_time", []), candidates.get(f"{side}_date", [])
+    words = {each.says.side_word for each in times}
+    if not times or not dates or words & {None, *_FIRST_CHOICE}:
+        return
+    if all(has_dates_and_times(table, each.column) for each in dates):
+        times += candidates.pop(f"{side}_date")
+
+
+def _drop_likely_counts(candidates: dict[str, list[Candidate]]) -> None:
+    """Where "start_lat" gives the place, "boardings" and "entry_id" are not taken to give it."""
+    words_for_origin = _FIRST_CHOICE | {
+        each.says.side_word for each in candidates["origin_latitude"]
+    }
+    origins = [
+        each
+        for each in candidates.pop("origin", [])
+        if each.says.nouns or each.says.side_word in words_for_origin
+    ]
+    if origins:
+        candidates["origin"] = origins
 
 
 def _holds_times(table: Table, column: int) -> bool:

@@ -11,7 +11,13 @@ from adlib.errors import warn
 from adlib.readers.files.database import Table
 from adlib.readers.text.numbers import to_number
 from adlib.readers.text.roles import DURATIONS, ENDS, IN_UTC, TIMES
-from adlib.readers.trips.candidates import ANY_TIME, CELLS_JUDGED, Candidate, candidates_of
+from adlib.readers.trips.candidates import (
+    ANY_TIME,
+    CELLS_JUDGED,
+    Candidate,
+    candidates_of,
+    has_dates_and_times,
+)
 from adlib.readers.trips.columns import Layout, given_roles
 from adlib.readers.trips.publishers import is_known_choice
 from adlib.readers.trips.receipt import some_files
@@ -46,7 +52,7 @@ def warn_of_doubts(layouts: Sequence[Layout], given: Mapping[str, Any]) -> None:
         settled = dict(given) | {doubt.role: doubt.taken for doubt in doubts}
         message = (
             f"{some_files(files)}: {'; '.join(map(str, doubts))}. If that is right, give "
-            f"columns={settled}. If not, put the right names there."
+            f"columns={settled}. If not, put the right names there, or None for no column."
         )
         if len(files) < len(layouts):
             message += " Files that lack these columns must then be read separately."
@@ -67,6 +73,7 @@ def _doubts_of(layout: Layout, given: Mapping[str, Any]) -> Iterator[Doubt]:
         ]
         if role in DURATIONS:
             rivals += _other_durations(layout, role)
+        rivals += _other_full_dates(layout, role, used)
         if rivals or taken.says.unknown:
             yield Doubt(role, table.header[taken.column], tuple(table.header[k] for k in rivals))
 
@@ -92,7 +99,7 @@ def _is_a_rival(table: Table, role: str, taken: Candidate, other: Candidate) -> 
     if role in ENDS:
         return not _tells_of_the_same_place(table, taken, other)
     if role in TIMES:
-        is_the_same_in_utc = other.says == taken.says._replace(kind=IN_UTC)
+        is_the_same_in_utc = other.says.kind == IN_UTC and other.says.unknown == taken.says.unknown
         return not is_the_same_in_utc and _are_alike_in_form(table.sample_of(taken.column), cells)
     return True
 
@@ -121,6 +128,16 @@ def _tells_of_the_same_place(table: Table, taken: Candidate, other: Candidate) -
 def _pairs_of_cells(table: Table, first: int, second: int) -> set[tuple[str, str]]:
     rows = [row for row in table.sample if len(row) > max(first, second)]
     return {(row[first], row[second]) for row in rows if row[first] and row[second]}
+
+
+def _other_full_dates(layout: Layout, role: str, used: set[int]) -> list[int]:
+    """The date beside this time, if it was not used and has different times of its own."""
+    date = {"start_time": "start_date", "end_time": "end_date"}.get(role)
+    if date not in layout.roles or layout.roles[date] in used:
+        return []
+    differs = layout.sample_of(date) != layout.sample_of(role)
+    column = layout.roles[date]
+    return [column] if differs and has_dates_and_times(layout.table, column) else []
 
 
 def _other_durations(layout: Layout, role: str) -> list[int]:

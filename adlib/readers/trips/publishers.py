@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from adlib.readers.text.headers import letters_of
 
-LAYOUTS = {
+LAYOUTS: dict[str, dict[str, tuple[str, ...]]] = {
     "Chicago's taxis and ride-hailing": {
         "Pickup Community Area": ("Pickup Census Tract", "Pickup Centroid Location"),
         "Dropoff Community Area": ("Dropoff Census Tract", "Dropoff Centroid Location"),
