@@ -43,10 +43,7 @@ def candidates_of(table: Table, taken: dict[str, int]) -> dict[str, list[Candida
         _prefer_full_dates(table, candidates, side)
     if "origin_latitude" in candidates:
         _drop_likely_counts(candidates)
-    origins = candidates.get("origin", [])
-    if not any(each.says.side_word == "start" for each in origins):
-        has_origin = bool(origins) or "origin" in taken
-        _doubt_stops(candidates, has_origin)
+    _doubt_stops(candidates, taken)
     return candidates
 
 
@@ -94,8 +91,12 @@ def _holds_times(table: Table, column: int) -> bool:
     return mostly(ANY_TIME, table.sample_of(column)[:CELLS_JUDGED])
 
 
-def _doubt_stops(candidates: dict[str, list[Candidate]], has_origin: bool) -> None:
+def _doubt_stops(candidates: dict[str, list[Candidate]], taken: dict[str, int]) -> None:
     """With no "start_id" to answer it, a "stop_id" may be the stop at either end."""
+    origins = candidates.get("origin", [])
+    if any(each.says.side_word == "start" for each in origins):
+        return
+    has_origin = bool(origins) or "origin" in taken
     destinations = []
     for column, says in candidates.pop("destination", []):
         if says.side_word != "stop":

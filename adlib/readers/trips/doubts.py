@@ -71,8 +71,7 @@ def _doubts_of(layout: Layout, given: Mapping[str, Any]) -> Iterator[Doubt]:
             for other in candidates
             if other != taken and _is_a_rival(table, role, taken, other)
         ]
-        if role in DURATIONS:
-            rivals += _other_durations(layout, role)
+        rivals += _other_durations(layout, role)
         rivals += _other_full_dates(layout, role, used)
         if rivals or taken.says.unknown:
             yield Doubt(role, table.header[taken.column], tuple(table.header[k] for k in rivals))
@@ -142,7 +141,7 @@ def _other_full_dates(layout: Layout, role: str, used: set[int]) -> list[int]:
 
 def _other_durations(layout: Layout, role: str) -> list[int]:
     """The durations in other units that contradict this one, where no end time can decide."""
-    if "end_time" in layout.roles:
+    if role not in DURATIONS or "end_time" in layout.roles:
         return []
     others = [other for other in DURATIONS if other in layout.roles and other != role]
     return [layout.roles[other] for other in others if not _durations_agree(layout, role, other)]
@@ -152,6 +151,7 @@ def _durations_agree(layout: Layout, role: str, other: str) -> bool:
     pairs = _pairs_of_cells(layout.table, layout.roles[role], layout.roles[other])
     ours = sum(to_number(cell, ".") or 0 for cell, _ in pairs)
     theirs = sum(to_number(cell, ".") or 0 for _, cell in pairs)
-    seconds = ours * (DURATIONS[role] or 1)
+    our_unit = DURATIONS[role] or 1.0
+    seconds = ours * our_unit
     units = [DURATIONS[other]] if DURATIONS[other] else DURATIONS.values()
     return any(unit and isclose(seconds, theirs * unit, rel_tol=_ROUNDING) for unit in units)
