@@ -83,7 +83,8 @@ def time_text(table: Table, roles: dict[str, int], side: str) -> TimeText:
 
 def _is_past_midnight(column: int) -> str:
     """SQL for whether a time of day is like 25:10, as a timetable writes 01:10 of the next day."""
-    return f"regexp_matches(c{column}::VARCHAR, '^(2[4-9]|3[0-9]|4[0-7]):')"
+    time = f"c{column}::VARCHAR"
+    return f"({time} BETWEEN '24' AND '48' AND {time} LIKE '__:%')"
 
 
 def zone_offsets(timezone: str | None, sample: Sequence[str]) -> dict[str, str]:
