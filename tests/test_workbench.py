@@ -43,6 +43,43 @@ def test_edits_are_read_back():
         bench.checks()
 
 
+def shuttle_with(columns):
+    return Network.from_arrays(["A", "B"], ["B", "A"], [3, 1], [1, 1], columns=columns)
+
+
+@pytest.mark.filterwarnings("error::adlib.AdlibWarning")
+@pytest.mark.parametrize("name", ["ad_revenue", "ad", "ADS", "Ad revenue", "AdRevenue (USD)"])
+def test_the_column_of_ads_is_found_and_shown(name):
+    net = shuttle_with({"road": [7, 8], name: [0.4, np.nan]})
+    bench = adlib.workbench(net)
+    assert list(bench.ad_revenue) == [0.4, 0] and repr(name) in repr(bench)
+    assert list(adlib.workbench(net, ad_revenue=0).ad_revenue) == [0, 0]
+
+
+@pytest.mark.filterwarnings("error::adlib.AdlibWarning")
+@pytest.mark.parametrize(
+    "columns, ads, passed_over",
+    [
+        ({"ad": [1, 2], "Ad revenue": [3, 4]}, [3, 4], "ad"),
+        ({"ad": [1, 2], "ads": [3, 4]}, [0, 0], "ad"),
+        ({"revenue": [1, 2]}, [0, 0], "revenue"),
+        ({"ad_bid": [1, 2]}, [0, 0], "ad_bid"),
+    ],
+)
+def test_a_column_that_may_hold_ads_is_not_passed_over_in_silence(columns, ads, passed_over):
+    net = shuttle_with(columns)
+    with pytest.warns(adlib.AdlibWarning, match=f"as in ad_revenue='{passed_over}'"):
+        assert list(adlib.workbench(net).ad_revenue) == ads
+    assert list(adlib.workbench(net, ad_revenue=passed_over).ad_revenue) == [1, 2]
+
+
+def test_text_in_a_column_of_ads_is_an_error_only_under_our_own_name():
+    with pytest.warns(adlib.AdlibWarning, match="starts with no ads, and passed over 'ad'"):
+        assert not adlib.workbench(shuttle_with({"ad": ["Cafe", "Zoo"]})).ad_revenue.any()
+    with pytest.raises(ValueError, match="ad_revenue"):
+        adlib.workbench(shuttle_with({"ad_revenue": ["Cafe", "Zoo"]}))
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_all_17_checks_give_a_verdict_and_a_reason(seed):
     net, _, ads = rough(seed, largest=5)
@@ -74,6 +111,8 @@ def test_a_check_that_is_not_run_says_why(monkeypatch):
     [
         ((examples.ring(121),), "stops at 120"),
         ((Network.from_arcs([(1, "1", 1, 1)]),), "labels must differ"),
+        ((Network.from_arcs([("A\nB", "A B", 1, 1)]),), r"both 'A\\nB' and 'A B'"),
+        ((Network.from_arcs([("A" * 201, "B", 1, 1)]),), "has 201 characters"),
         ((None, [0.6] * 4), "one cost"),
         ((None, 1.0), "below 1"),
         (("city.csv",), "read_network"),

@@ -15,6 +15,8 @@ from adlib import datasets, examples
 from adlib.network import Floats, Network, all_rows
 from adlib.plots.layout.positions import by_travel_time, in_a_circle
 from adlib.plots.rendering.markup import CARD, element, html, script_json, stylesheet
+from adlib.readers.tables.matrices import TOTAL
+from adlib.readers.text.vocabulary import VOCABULARY
 
 CLASSES = f"{CARD} adlib-workbench"
 
@@ -79,6 +81,7 @@ def script() -> str:
     folder = files(__package__) / "js"
     modules = [file for file in folder.iterdir() if file.name.endswith(".js")]
     sources = {file.name: file.read_text("utf-8") for file in modules}
+    sources["vocabulary.js"] = _vocabulary_module()
     imports = {name: _IMPORT.findall(sources[name]) for name in sorted(sources)}
     # A module can be given its address only after those that it imports.
     ordered = [(name, sources[name]) for name in TopologicalSorter(imports).static_order()]
@@ -105,8 +108,8 @@ def packed(net: Network, cost: float = 0.6, ads: Floats | None = None) -> dict[s
     return {"cost": cost, "bid": _FIRST_BID, "places": places, "arcs": arcs}
 
 
-def library(own: Network) -> dict[str, Any]:
-    """The examples, and the maps of their zones and of those of the reader's ``own`` network."""
+def library(own: Network, receipt: list[str]) -> dict[str, Any]:
+    """The examples, the maps of their zones, and the map and the receipt of the reader's own."""
     cities = []
     outlines: dict[str, list[Any]] = {}
     for key, example in EXAMPLES.items():
@@ -114,7 +117,7 @@ def library(own: Network) -> dict[str, Any]:
         cities.append([key, example.title, packed(net)])
         outlines |= _zones(net)
     outlines |= _zones(own)
-    return {"examples": cities, "outlines": list(outlines.items())}
+    return {"examples": cities, "outlines": list(outlines.items()), "receipt": receipt}
 
 
 def page(packed_library: dict[str, Any], city: dict[str, Any]) -> str:
@@ -124,6 +127,15 @@ def page(packed_library: dict[str, Any], city: dict[str, Any]) -> str:
     find_root = 'document.querySelector("[data-workbench]:not([data-ready])")'
     start = f"await app.mount({find_root}, {script_json(packed_library)}, {script_json(city)});"
     return f'<style>{style()}</style>{html(root)}<script type="module">{script()}{start}</script>'
+
+
+def _vocabulary_module() -> str:
+    """The readers' words, as the module that js/vocabulary.d.ts describes."""
+    total = TOTAL.pattern.removeprefix("(?i)")  # JavaScript takes its flags apart
+    return (
+        f"export const VOCABULARY = {script_json(VOCABULARY)};\n"
+        f"export const TOTAL = {script_json(total)};\n"
+    )
 
 
 def _positions(net: Network) -> Floats:

@@ -15,8 +15,9 @@ from adlib._arguments import PerArc, costs, per_arc, require_network
 from adlib._docstrings import fill_docstring
 from adlib.checks.survey import survey
 from adlib.editor import page
+from adlib.editor.ads import column_of_ads
 from adlib.editor.page import PackedArc, PackedPlace
-from adlib.network import Arc, Floats, Network, frozen, further_columns
+from adlib.network import Arc, Floats, Network, frozen
 from adlib.plots.rendering.output import medium
 from adlib.pricing import optimal_prices
 
@@ -61,10 +62,12 @@ class Workbench(anywidget.AnyWidget):
     def __init__(self, net: Network, cost: float, ads: Floats) -> None:
         self._original = net
         self._labels = _labels_by_name(net)
+        self._source_of_ads: list[str] = []
         city = page.packed(net, cost, ads)
         for place, name in zip(city["places"], self._labels, strict=True):
             place[0] = name
-        super().__init__(_library=page.library(net), _city=city)
+        _size, *how_it_was_read = repr(net).splitlines()
+        super().__init__(_library=page.library(net, how_it_was_read), _city=city)
 
     @property
     def network(self) -> Network:
@@ -114,6 +117,12 @@ class Workbench(anywidget.AnyWidget):
         net = self.network
         return survey(net, self.cost, self.ad_revenue, self._arc_to_check(net), self._city["bid"])
 
+    def _note_column_of_ads(self, column: str) -> None:
+        """Say which column adlib chose, both here and in the browser."""
+        self._source_of_ads = [f"Ads at the start: from the column {column!r}."]
+        receipt = [*self._library["receipt"], *self._source_of_ads]
+        self._library = self._library | {"receipt": receipt}
+
     def _rows(self) -> list[PackedArc]:
         """The arcs, mixed with the pairs that have a travel time but no demand."""
         return [PackedArc(*row) for row in self._city["arcs"]]
@@ -148,7 +157,8 @@ class Workbench(anywidget.AnyWidget):
 
     def __repr__(self) -> str:
         locations, arcs = len(self._city["places"]), len(self._rows_with_demand())
-        return f"Workbench({locations} locations, {arcs:,} arcs)"
+        size = f"Workbench({locations} locations, {arcs:,} arcs)"
+        return "\n  ".join([size, *self._source_of_ads])
 
     def _ipython_display_(self) -> None:
         from IPython.display import display
@@ -180,7 +190,9 @@ def workbench(
         1 is the most that any rider will pay for a slot. It must be at least 0 and below 1.
     ad_revenue : float, array in arc order, mapping from arcs, or column name, optional
         What advertisers pay the fleet for each time slot of a ride. By default it is the
-        network's column ``ad_revenue``, which a file from the workbench has, or else 0.
+        network's column with a name such as ``ad_revenue``, ``ad`` or ``Ad revenue``, as when
+        the workbench opens a file, or else 0. The workbench shows which column it took, and a
+        warning names any other that may hold ads.
 
     Returns
     -------
@@ -220,10 +232,15 @@ def workbench(
         )
     if not isinstance(cost, Real):
         raise ValueError("cost: the workbench has one cost for all the arcs. Give a number.")
-    if ad_revenue is None:
-        ad_revenue = "ad_revenue" if "ad_revenue" in further_columns(net) else 0.0
     checked_cost = float(costs(net, cost)[0])
-    return Workbench(net, checked_cost, per_arc(net, ad_revenue, "ad_revenue"))
+    column = None
+    if ad_revenue is None:
+        column = column_of_ads(net)
+        ad_revenue = column or 0.0
+    bench = Workbench(net, checked_cost, per_arc(net, ad_revenue, "ad_revenue"))
+    if column:
+        bench._note_column_of_ads(column)
+    return bench
 
 
 def standalone_page(bench: Workbench) -> str:
@@ -233,13 +250,21 @@ def standalone_page(bench: Workbench) -> str:
 
 def _labels_by_name(net: Network) -> dict[str, Any]:
     """Each location's label, by the name that the browser will know it by."""
-    labels = {_tidied_name(label): label for label in net.locations}
-    all_differ = len(labels) == len(net.locations)
-    if not all_differ or not all(0 < len(name) <= _LONGEST_NAME for name in labels):
-        raise ValueError(
-            "net: as text, the locations' labels must differ, and have 1 to "
-            f"{_LONGEST_NAME} characters."
-        )
+    labels: dict[str, Any] = {}
+    for label in net.locations:
+        name = _tidied_name(label)
+        if not 0 < len(name) <= _LONGEST_NAME:
+            raise ValueError(
+                f"net: the label {name[:40]!r} has {len(name):,} characters, and the workbench "
+                f"takes 1 to {_LONGEST_NAME}. Rename that location."
+            )
+        if name in labels:
+            raise ValueError(
+                f"net: the workbench would show both {labels[name]!r} and {label!r} as {name!r}, "
+                "but its labels must differ. If they are one place, spell them alike. If not, "
+                "rename one."
+            )
+        labels[name] = label
     return labels
 
 

@@ -10,8 +10,10 @@ import { view } from "./view.js";
 /** @import { City } from "./city.js" */
 /** @import { Outline } from "./picture.js" */
 /** @import { Shelf } from "./view.js" */
-/** What Python supplies: each example's key, title and packed city, and the maps of zones.
- * @typedef {{examples: [string, string, unknown][], outlines: [string, Outline][]}} Library */
+/** What Python supplies: each example's key, title and packed city, the maps of zones, and
+ * the receipt of the first city, which may be empty.
+ * @typedef {{examples: [string, string, unknown][], outlines: [string, Outline][],
+ *   receipt: string[]}} Library */
 
 /** @param {Library} library @returns {Shelf} */
 function shelfOf(library) {
@@ -57,6 +59,7 @@ export async function mount(root, library, packed) {
   const address = new Address(session, shelf.examples);
   const follow = async () => (await address.follow()) && root.scrollIntoView({ block: "start" });
   addEventListener("hashchange", follow);
+  session.message.text = library.receipt.join("\n");
   session.refresh();
   await follow();
   session.past = [];
@@ -88,6 +91,7 @@ export function render({ model, el }) {
     session.attempt(() => session.load(stored));
   };
   model.on("change:_city", receive);
+  session.message.text = library.receipt.join("\n");
   session.refresh();
   return () => model.off("change:_city", receive);
 }

@@ -32,7 +32,7 @@ export function checked(field, value, written = value) {
 }
 
 /** A name as adlib would read it from a file. @param {string} text */
-export function tidy(text) {
+function tidy(text) {
   const printable = text.toWellFormed().replace(/[\p{Cc}\ufffe\uffff]/gu, " ");
   return printable.replace(/^[\s\u200b]+|[\s\u200b]+$/g, "").normalize("NFC");
 }

@@ -1,8 +1,8 @@
 // The boxes in which a reader types, and the buttons that select by name.
 
 import { arcName, changeArc, checked, Refusal } from "./city.js";
-import { toNumber } from "./csv.js";
 import { button, h } from "./dom.js";
+import { toNumber } from "./numbers.js";
 
 /** @import { City, Field } from "./city.js" */
 /** @import { Session } from "./session.js" */

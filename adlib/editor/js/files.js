@@ -1,7 +1,8 @@
 // Files in and out. None of them leaves the browser.
 
 import { at, Refusal } from "./city.js";
-import { decode, MOST_BYTES, readCsv, writeCsv } from "./csv.js";
+import { MOST_BYTES, readCsv, writeCsv } from "./csv.js";
+import { decode } from "./text.js";
 
 /** @import { Session } from "./session.js" */
 
@@ -15,14 +16,15 @@ const LOOKS =
 export async function openCsv(session, file) {
   const bytes = file.size <= MOST_BYTES && (await file.arrayBuffer().catch(() => null));
   session.attempt(() => {
-    const { city, notes } = at(file.name, () => {
+    const { city, receipt, notes } = at(file.name, () => {
       if (bytes === null) throw new Refusal("It cannot be opened. Choose it again.");
       if (!bytes)
         throw new Refusal(`It is over ${MOST_BYTES / 1e6} MB. Use adlib.read_network in Python.`);
       return readCsv(decode(bytes));
     });
     session.load({ ...city, cost: session.city.cost, bid: session.city.bid });
-    session.message.text = [`${file.name}: ${city.places.length} locations.`, ...notes].join(" ");
+    const lines = [`${file.name}: ${city.places.length} locations.`, ...receipt, notes.join(" ")];
+    session.message.text = lines.join("\n").trim();
   });
 }
 

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 import adlib
 from adlib import Network
+from adlib.editor.widget import standalone_page
 
 pytestmark = pytest.mark.browser
 
@@ -239,6 +240,25 @@ def test_a_file_a_link_and_what_is_saved(bench, tmp_path):
     ).read_text()
     other.goto((tmp_path / "city.svg").as_uri())
     assert len(Image.open(io.BytesIO(other.screenshot())).getcolors(1 << 16)) > 50
+
+
+def test_an_opened_file_has_a_receipt(bench):
+    page = bench()
+    upload(page, "to,from,Trips,travel_time_min,Ad\nQuay,Mill,1220,12,0.4\nMill,Quay,10,15,0")
+    expect(page.get_by_role("alert").locator("span")).to_have_text(
+        "city.csv: 2 locations. Columns: origin from “from”, destination from “to”, demand from "
+        "“Trips”, travel time from “travel_time_min”, ad revenue from “Ad”. "
+        "Busiest arc: 1,220 trips from Mill to Quay, travel time 12."
+    )
+
+
+def test_a_network_from_python_has_a_receipt(visit, tmp_path):
+    (tmp_path / "city.csv").write_text("from,to,trips,time,ad\nA,B,3,1,0.4\nB,A,1,1,0")
+    made = adlib.workbench(adlib.read_network(tmp_path / "city.csv"))
+    (tmp_path / "page.html").write_text('<meta charset="utf-8">' + standalone_page(made), "utf-8")
+    alert = visit((tmp_path / "page.html").as_uri()).get_by_role("alert")
+    expect(alert).to_contain_text("3 trips from A to B")
+    expect(alert).to_contain_text("Ads at the start: from the column 'ad'.")
 
 
 def test_the_largest_city_and_one_more_location(bench):

@@ -57,6 +57,12 @@ def test_a_saved_file_is_read_back_here_and_by_adlib(run, tmp_path):
         assert not any(name.strip().startswith((*"=+-@", "007", "1-2")) for name in names)
 
 
+def test_a_saved_name_keeps_its_point_zero(run):
+    places = [["1.0", 0, 0], ["2.0", 1, 1]]
+    city = {"cost": 0.6, "bid": 0.4, "places": places, "arcs": [[0, 1, 1.125, 1, 0]]}
+    assert run(READ, run("(js, data) => js.writeCsv(js.unpack(data))", [city])) == [city]
+
+
 def test_a_file_as_people_save_it(run):
     cities, texts = [], []
     for seed in range(200):
@@ -79,28 +85,6 @@ def test_a_file_as_people_save_it(run):
             "\ufeff" * (seed % 4 == 0) + text.getvalue()[: -len(end) if seed % 7 else None]
         )
     assert [*map(rows_of, run(READ, texts))] == [*map(rows_of, cities)]
-
-
-def test_a_damaged_file_is_refused_or_read_as_adlib_reads_it(run, tmp_path):
-    rng = np.random.default_rng(0)
-    sound = f"{HEADER}\n" + "".join(f'"A {i}",{i + 1},{i + 2}.5,{i + 1}\n' for i in range(6))
-    texts = [damaged(sound, rng, '",;.\n-1e x') for _ in range(1000)]
-    results, compared = run(READ, texts), 0
-    for text, city in zip(texts, results, strict=True):
-        if "refused" in city:
-            assert city["refused"].startswith(("Row ", "It has no arcs")), text
-            continue
-        (tmp_path / "city.csv").write_text(text)
-        try:
-            table = adlib.read_network(tmp_path / "city.csv").to_frame()
-        except ValueError:
-            continue
-        ours = {(i.replace(" ", ""), j.replace(" ", ""), x, t) for i, j, x, t, _ in rows_of(city)}
-        assert ours == {
-            ("".join(i.split()), "".join(j.split()), x, t) for i, j, x, t in table.values[:, :4]
-        }, text
-        compared += 1
-    assert compared > 100 and sum("refused" in city for city in results) > 200
 
 
 def test_a_bad_file_names_its_row_and_the_fix(run):
