@@ -4,6 +4,7 @@ import base64
 import re
 import warnings
 from collections import Counter
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ import pytest
 from corpus import damaged_file, generated_file
 
 import adlib
+from adlib.readers.text import headers
 
 pytestmark = pytest.mark.browser
 
@@ -53,8 +55,13 @@ def kind_of(message):
 
 @pytest.fixture
 def read_both(run, tmp_path, monkeypatch):
-    """For each file, what the browser and Python make of it: a Reading, or a refusal's words."""
-    monkeypatch.setattr("adlib.editor.page.EXAMPLES", {})  # packing them would take most time
+    """For each file, what the browser and Python make of it: a Reading, or a refusal's words.
+
+    If the browser refuses there is nothing to compare, so Python's is None.
+    """
+    # Packing the examples, and splitting the same cells into words, would take most of the time.
+    monkeypatch.setattr("adlib.editor.page.EXAMPLES", {})
+    monkeypatch.setattr(headers, "letters_of", cache(headers.letters_of))
 
     def in_python(data):
         (tmp_path / "city.csv").write_bytes(data)
@@ -76,7 +83,10 @@ def read_both(run, tmp_path, monkeypatch):
 
     def read(files):
         results = run(OPEN, [base64.b64encode(data).decode() for data in files])
-        return list(zip(map(in_browser, results), map(in_python, files), strict=True))
+        return [
+            (browser, in_python(data) if isinstance(browser, Reading) else None)
+            for data, browser in zip(files, map(in_browser, results), strict=True)
+        ]
 
     return read
 
