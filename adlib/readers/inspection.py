@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -15,15 +16,20 @@ _ROUNDING = 0.07  # the share by which a total may differ from the sum of its ro
 _LARGEST_TOTAL = 2.0  # a total may also count trips within a place, or be a forecast
 _SHARE_THAT_ADDS_UP = 0.9
 _LEAP = 10  # a time is far beyond the rest if it is this many times the one before
+_CODES = [10.0**digits - 1 for digits in range(3, 13)]  # 999, 9999 and so on
+_LEAP_TO_A_CODE = 2
 _LEAST_GAP_KM = 100
 
 
-def inspected(net: Network, source: str, receipt: Iterable[str]) -> Network:
+def inspected(
+    net: Network, source: str, receipt: Iterable[str], within: Mapping[Any, float] | None = None
+) -> Network:
     """Warn of whatever looks wrong in a network that was read, and give it its receipt.
 
     ``source`` is what messages call the file. The network's positions, if any, are in km.
+    ``within`` has the trips within each place that were left out, since a total may count them.
     """
-    _warn_of_totals(net, source)
+    _warn_of_totals(net, source, within or {})
     _warn_of_long_times(net, source)
     _warn_of_two_clouds(net, source)
     reason = why_no_arc_can_run(net)
@@ -51,7 +57,7 @@ def far_cloud(points: Floats) -> Mask:
     return beyond if 2 * beyond.sum() <= len(points) else ~beyond
 
 
-def _warn_of_totals(net: Network, source: str) -> None:
+def _warn_of_totals(net: Network, source: str, within: Mapping[Any, float]) -> None:
     """A row of totals sends each place what all the others send it. A column receives likewise."""
     size = len(net.locations)
     exact_row, rough_row = _adds_up(size, net.tail, net.head, net.demand)
@@ -62,6 +68,7 @@ def _warn_of_totals(net: Network, source: str) -> None:
     receives = np.bincount(net.head, minlength=size) > 0
     is_total = exact_row | exact_column | (rough_row & rough_column)
     is_total |= (rough_row & ~receives) | (rough_column & ~sends)
+    is_total |= _totals_with_loops(net, within) | _total_of_two_places(net)
     if is_total.any():
         names = listed(map(repr, labels(net, np.flatnonzero(is_total))))
         warn(
@@ -69,6 +76,31 @@ def _warn_of_totals(net: Network, source: str) -> None:
             "perhaps read as a place. If so, remove its rows and columns.",
             about=source,
         )
+
+
+def _totals_with_loops(net: Network, within: Mapping[Any, float]) -> Mask:
+    """The places that are sums of the others, once the trips within each place are counted."""
+    size = len(net.locations)
+    own_trips = np.array([within.get(place, 0.0) for place in net.locations])
+    loops = np.flatnonzero(own_trips)
+    if not len(loops):
+        return np.zeros(size, dtype=bool)
+    tail, head = np.append(net.tail, loops), np.append(net.head, loops)
+    demand = np.append(net.demand, own_trips[loops])
+    return _adds_up(size, tail, head, demand)[0] | _adds_up(size, head, tail, demand)[0]
+
+
+def _total_of_two_places(net: Network) -> Mask:
+    """With just two real places, a total repeats their two demands in its row and its column."""
+    is_total = np.zeros(len(net.locations), dtype=bool)
+    if len(net.locations) == 3 and len(net.demand) == 6:
+        trips = np.zeros((3, 3))
+        trips[net.tail, net.head] = net.demand
+        for total, a, b in ((0, 1, 2), (1, 0, 2), (2, 0, 1)):
+            there = trips[a, total] == trips[a, b] == trips[total, b]
+            back = trips[b, total] == trips[b, a] == trips[total, a]
+            is_total[total] = there and back and trips[a, b] != trips[b, a]
+    return is_total
 
 
 def _adds_up(size: int, own: Indices, other: Indices, demand: Floats) -> tuple[Mask, Mask]:
@@ -103,6 +135,7 @@ def _warn_of_long_times(net: Network, source: str) -> None:
     # One or two times are a poor guide to what is usual, so a leap from them must be far larger.
     is_leap = leaps >= np.where(shorter >= 3, _LEAP, _LEAP**2)
     is_leap &= 2 * shorter >= len(times)
+    is_leap |= np.isin(times[1:], _CODES) & (leaps >= _LEAP_TO_A_CODE)
     if not is_leap.any():
         return
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from os import PathLike
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +13,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from adlib.errors import warn
+from adlib.errors import like_warnings_as_one, warn
 from adlib.network import Floats, Indices, Mask, Network
 from adlib.readers.files.decoding import read_text
 from adlib.readers.files.walk import one_file
+from adlib.readers.inspection import inspected
 from adlib.readers.text.cells import cell_text, first_few
 from adlib.readers.text.numbers import to_number
 
@@ -33,6 +35,7 @@ class Roads(NamedTuple):
     first_through_node: float  # no path passes through a node below this
 
 
+@like_warnings_as_one()
 def read_tntp(network: str | PathLike[str], trips: str | PathLike[str]) -> Network:
     """Read a test network of transport research, such as Sioux Falls, from its TNTP files.
 
@@ -41,7 +44,8 @@ def read_tntp(network: str | PathLike[str], trips: str | PathLike[str]) -> Netwo
 
     Travel time is the shortest free-flow path, in the file's own unit. No path passes through
     a node below FIRST THRU NODE, or along a link whose time is infinite. Trips within a zone, or
-    between zones that are no time apart, are left out with a warning.
+    between zones that are no time apart, are left out with a warning. Display the result to see
+    its files and its busiest arc.
 
     Parameters
     ----------
@@ -75,10 +79,10 @@ def read_tntp(network: str | PathLike[str], trips: str | PathLike[str]) -> Netwo
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     roads, trips = pathlib.Path(folder, "net.tntp"), pathlib.Path(folder, "trips.tntp")
-    ...     _ = roads.write_text("1 3 900 1 4 ;\\n3 2 900 1 2 ;")
-    ...     _ = trips.write_text("Origin 1\\n2 : 50;")
+    ...     _ = roads.write_text("1 3 900 1 4 ;\\n3 2 900 1 2 ;\\n2 1 900 1 5 ;")
+    ...     _ = trips.write_text("Origin 1\\n2 : 50;\\nOrigin 2\\n1 : 30;")
     ...     adlib.read_tntp(roads, trips).travel_time
-    array([6.])
+    array([6., 5.])
     """
     roads = _read_roads(network)
     pairs, demand = _read_demands(trips)
@@ -90,8 +94,8 @@ def read_tntp(network: str | PathLike[str], trips: str | PathLike[str]) -> Netwo
     if is_cut_off.any():
         arc = tuple(pairs[is_cut_off][0].tolist())
         raise ValueError(
-            f"trips has demand on arc {arc}, but network gives it no "
-            "path. Check that the files belong together, or set that demand to 0."
+            f"trips has demand on arc {arc}, but network gives it no path. "
+            f"{_why_no_path(roads, pairs[is_cut_off][:1])}"
         )
 
     has_time = (time > 0) & (time < np.inf)
@@ -106,7 +110,30 @@ def read_tntp(network: str | PathLike[str], trips: str | PathLike[str]) -> Netwo
     # A pair of locations with no demand keeps its time, for empty vehicles.
     joins_locations = np.isin(pairs, pairs[is_arc]).all(axis=1)
     kept = has_time & ~is_loop & joins_locations
-    return Network.from_arrays(pairs[kept, 0], pairs[kept, 1], demand[kept], time[kept])
+    net = Network.from_arrays(pairs[kept, 0], pairs[kept, 1], demand[kept], time[kept])
+    receipt = [
+        f"Read from {Path(trips).name}, a TNTP file with the demand from each Origin.",
+        f"Travel times from {Path(network).name}: the shortest paths by free-flow time.",
+    ]
+    return inspected(net, f"{Path(network).name} with {Path(trips).name}", receipt)
+
+
+def _why_no_path(roads: Roads, pair: NDArray[np.int64]) -> str:
+    """The cause and the fix, for the one pair in ``pair``. Each obstacle is lifted in turn."""
+    all_open = roads._replace(times=dict.fromkeys(roads.times, 1.0))
+    if _shortest_times(all_open, pair)[0] < np.inf:
+        endless = [str(link) for link, time in roads.times.items() if time == np.inf]
+        return (
+            "Every route uses a link whose free-flow time is inf, and such a link is closed: "
+            f"{first_few(endless)}. Give those links a finite time, such as 0 for one that only "
+            "connects a zone to the roads."
+        )
+    if _shortest_times(all_open._replace(first_through_node=0), pair)[0] < np.inf:
+        return (
+            f"Every route passes through a node below FIRST THRU NODE, which is "
+            f"{roads.first_through_node:.0f}. If routes may do so, set it to 1."
+        )
+    return "Check that the files belong together, or set that demand to 0."
 
 
 def _losses(pairs: NDArray[np.int64], demand: Floats, is_loop: Mask, is_instant: Mask) -> list[str]:

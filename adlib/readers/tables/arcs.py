@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from itertools import compress, count
+from operator import eq
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +18,8 @@ from adlib.readers.text.cells import first_few, without_case_or_spacing
 
 _PIVOT_TABLE_BLANK = "(blank)"  # Excel's label for the rows that have none
 _TRAILING_ZEROS = re.compile(r"^(\d+)(?:\.0+|(\.\d*[1-9])0+)$")  # as in 7.0 and 7.50
+_WITH_EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")  # as in 2.50171E+14
+_SIX_DIGITS_THEN_ZEROS = re.compile(r"[1-9]\d{5}0{6,}(\.0)?")  # the same, read as a number
 
 
 class Entries(NamedTuple):
@@ -28,6 +32,7 @@ class Entries(NamedTuple):
 
 def network_of(pairs: Pairs, may_repeat: bool) -> Network:
     """The network of these pairs. Raises for the first that is wrong."""
+    _warn_of_rounded_ids(pairs)  # first, since such ids make pairs repeat
     entries = _sort_entries(pairs, may_repeat)
     _warn_of_loops(pairs, entries.loops)
     _add_up(pairs, entries.repeated)
@@ -44,6 +49,16 @@ def network_of(pairs: Pairs, may_repeat: bool) -> Network:
     return Network.from_arrays(
         origin, destination, kept(pairs.demand), kept(pairs.travel_time), columns=further
     )
+
+
+def trips_within(pairs: Pairs) -> dict[Any, float]:
+    """The demand from each place to itself, which makes no arc."""
+    within: dict[Any, float] = {}
+    is_loop = map(eq, pairs.origin, pairs.destination)
+    for k in compress(count(), is_loop):
+        if isinstance(pairs.demand[k], NUMBER_TYPES) and 0 < pairs.demand[k] < np.inf:
+            within[pairs.origin[k]] = within.get(pairs.origin[k], 0) + pairs.demand[k]
+    return within
 
 
 def _sort_entries(pairs: Pairs, may_repeat: bool) -> Entries:
@@ -110,7 +125,8 @@ def _drop_columns_that_differ(pairs: Pairs, repeated: dict[int, list[int]]) -> N
             del pairs.further[name]
             warn(
                 f"Left out of the network, from {pairs.name}: the column {name!r}, which differs "
-                "between the rows of a repeated pair. To keep it, give those rows one value."
+                "between the rows of a repeated pair. To keep it, give those rows one value.",
+                about=repr(name),
             )
 
 
@@ -118,10 +134,28 @@ def _differ(cells: Cells, entries: list[int]) -> bool:
     return any(cells[k] != cells[entries[0]] for k in entries)
 
 
+def _warn_of_rounded_ids(pairs: Pairs) -> None:
+    """A spreadsheet saves a long number with six digits, so that different ids become one."""
+    labels = sorted(map(str, {*pairs.origin, *pairs.destination}))
+    rounded = list(filter(_WITH_EXPONENT.fullmatch, labels))
+    if all(map(_SIX_DIGITS_THEN_ZEROS.fullmatch, labels)):
+        rounded = labels
+    if rounded:
+        warn(
+            f"{pairs.name}: labels such as {rounded[0]!r} look like long ids that a spreadsheet "
+            "has rounded, so different places may have been merged. Go back to the original "
+            "file, and keep its ids as text."
+        )
+
+
 def _warn_of_labels_like_totals(name: str, labels: list[str]) -> None:
     odd = [label for label in labels if TOTAL.fullmatch(label) or label == _PIVOT_TABLE_BLANK]
     if odd:
-        warn(f"{name}: {odd[0]!r} was read as a place. If it is none, remove its rows and columns.")
+        others = f" So was {first_few(map(repr, odd[1:]))}." if odd[1:] else ""
+        warn(
+            f"{name}: {odd[0]!r} was read as a place.{others} If it is none, remove its rows and "
+            "columns."
+        )
 
 
 def _warn_of_labels_spelt_alike(name: str, labels: list[str]) -> None:

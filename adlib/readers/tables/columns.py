@@ -1,30 +1,30 @@
-"""Tell which column of a list holds each field, from the words in its name."""
+"""Choose the column of a list that holds each field, and say where that is in doubt."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from adlib._display import listed
 from adlib.errors import warn
+from adlib.readers.tables.names import (
+    could_be_time_of_day,
+    has_a_word_for,
+    is_rival,
+    is_usual_name,
+    matches_only_partly,
+    may_count_riders,
+)
 from adlib.readers.text.headers import columns_named, two_columns_error, words_of
-from adlib.readers.text.roles import ENDS, role_of
-from adlib.readers.text.vocabulary import VOCABULARY
+from adlib.readers.text.roles import ENDS
 
 FIELDS = (*ENDS, "demand", "travel_time")
 
-USUAL_WORDS = VOCABULARY["fields"]
-"""The words for each field. The two ends also have all of theirs in text/roles.py."""
-
-NEUTRAL_WORDS = set("value values skim n freq weight 0".split())  # for a list's only value
-FILLER_WORDS = set(VOCABULARY["fillers"]["fields"])
 SUM_WORDS = {"total", "sum"}
 
 HOW_TO_GIVE_TIMES = (
     "give one time for all pairs, as in travel_time=1.0, or a second table as travel_time="
 )
-
-_START_OF_UNIT = re.compile(r"(?i)[(\[/]|[ _]per[ _]")
 
 
 class Columns(NamedTuple):
@@ -32,6 +32,13 @@ class Columns(NamedTuple):
 
     fields: dict[str, int]
     further: dict[str, int]
+    names: dict[str, str]  # of the column behind each field
+    time_may_be_of_day: bool  # its name is no more than "time", and the caller did not give it
+
+    @property
+    def in_words(self) -> str:
+        """The column behind each field, for the receipt."""
+        return listed(f"{field} from {name!r}" for field, name in self.names.items())
 
 
 def header_score(header: list[str], given: Mapping[str, str]) -> int:
@@ -53,12 +60,17 @@ def find_columns(
         if not found:
             raise _no_column_error(table, header, field, values, given)
         fields[field] = found[0]
-
     if len(set(fields.values())) < len(fields):
         raise ValueError(f"columns is {given!r}. Give each field a column of its own.")
-    if "travel_time" in fields and "travel_time" not in given:
-        _warn_if_time_is_a_sum(table, header[fields["travel_time"]])
-    return Columns(fields, _further_columns(header, fields))
+
+    names = {field: header[k] for field, k in fields.items()}
+    guessed = {field: name for field, name in names.items() if field not in given}
+    unused = [name for k, name in enumerate(header) if k not in fields.values()]
+    _warn_of_doubts(table, guessed, unused)
+    time_name = guessed.get("travel_time", "")
+    _warn_if_time_is_a_sum(table, time_name)
+    may_be_of_day = "demand" in values and could_be_time_of_day(time_name)
+    return Columns(fields, _further_columns(header, fields), names, may_be_of_day)
 
 
 def _candidates(header: list[str], field: str, given: Mapping[str, str]) -> list[int]:
@@ -69,22 +81,31 @@ def _candidates(header: list[str], field: str, given: Mapping[str, str]) -> list
     taken: set[int] = set()
     for other in FIELDS:
         taken.update(columns_named(header, given.get(other, other)))
-    return [k for k, name in enumerate(header) if k not in taken and _is_usual_name(name, field)]
+    usual = [k for k, name in enumerate(header) if k not in taken and is_usual_name(name, field)]
+    return [k for k in usual if not may_count_riders(header[k])] or usual
 
 
-def _is_usual_name(name: str, field: str) -> bool:
-    without_unit = _START_OF_UNIT.split(name)[0]
-    words = set(words_of(without_unit)) - FILLER_WORDS
-    if words and words.issubset(USUAL_WORDS[field]):
-        return True
-    return role_of(name) == field
+def _warn_of_doubts(table: str, guessed: dict[str, str], unused: list[str]) -> None:
+    """Say which columns were taken over others, or on the strength of part of their names."""
+    doubts = {}
+    for field, name in guessed.items():
+        rivals = [repr(other) for other in unused if is_rival(other, name, field)]
+        if rivals:
+            doubts[field] = f"{name!r} was taken for {field}, and {listed(rivals)} passed over."
+        elif matches_only_partly(name, field):
+            doubts[field] = f"{name!r} was taken for {field}, though its name only partly matches."
+    if doubts:
+        choice = {field: guessed[field] for field in doubts}
+        warn(
+            f"{table}: {' '.join(doubts.values())} If that is right, give columns={choice!r}. "
+            "If not, name the right column there."
+        )
 
 
 def _last_column_left(header: list[str], field: str, taken: dict[str, int]) -> list[int]:
     """If one column is left for the one value, part of a usual name is enough."""
     left = [k for k, name in enumerate(header) if name and k not in taken.values()]
-    hints = NEUTRAL_WORDS.union(USUAL_WORDS[field])
-    if len(left) == 1 and hints.intersection(words_of(header[left[0]])):
+    if len(left) == 1 and has_a_word_for(header[left[0]], field):
         return left
     return []
 

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from adlib.readers.text.cells import cell_text, label_key
+from adlib.readers.text.cells import cell_text, label_key, without_case_or_spacing
 from adlib.readers.text.headers import HEADER_WITHIN, Score
 from adlib.readers.text.numbers import to_number
-from adlib.readers.text.roles import role_of
 
 Row: TypeAlias = Sequence[Any]
 
@@ -35,7 +33,9 @@ def find_corner(rows: Sequence[Row], score: Score) -> Corner | None:
     """The corner of the matrix in these rows, or None if they hold a list or no table."""
 
     def heads_a_list(row: Row) -> bool:
-        return score([cell_text(cell) for cell in row]) >= 2
+        names = [cell_text(cell) for cell in row]
+        # Two names alone, such as "Exit" and "Entry", are the headings of a matrix.
+        return score(names) >= 2 and len(set(names) - {""}) > 2
 
     left_edge = [_keys(row[:_LABELS_WITHIN]) for row in rows[:_ROWS_COMPARED]]
     for k, row in enumerate(rows[:HEADER_WITHIN]):
@@ -48,10 +48,17 @@ def find_corner(rows: Sequence[Row], score: Score) -> Corner | None:
     return None
 
 
-def end_named_by(heading: Any) -> str | None:
-    """The role, such as "origin", with which a heading such as From/To starts."""
-    first_part = re.split(r"[/\\|]", str(heading))[0]
-    return role_of(first_part)
+def find_corner_in_any_case(rows: Sequence[Row], score: Score) -> Corner | None:
+    """The corner that these rows would have, if the case and spacing of labels did not count."""
+    width = _LABELS_WITHIN + _ROWS_COMPARED
+    plain = [list(map(loose_key, row[:width])) for row in rows[:HEADER_WITHIN]]
+    plain += [list(map(loose_key, row[:_LABELS_WITHIN])) for row in rows[len(plain) : width]]
+    return find_corner(plain, score)
+
+
+def loose_key(cell: Any) -> str:
+    """A label without its case and spacing."""
+    return without_case_or_spacing(label_key(cell))
 
 
 def _keys(row: Row) -> list[str]:

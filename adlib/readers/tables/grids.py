@@ -16,8 +16,7 @@ from adlib.readers.files.formats import refuse_tntp
 from adlib.readers.files.sheets import refuse_unsaved_formulas, sheets_of
 from adlib.readers.files.splitting import delimiter_of, split_rows
 from adlib.readers.files.walk import one_file
-from adlib.readers.tables.corner import Row, end_named_by, find_corner
-from adlib.readers.text.cells import label_key
+from adlib.readers.tables.corner import Row, find_corner, loose_key
 from adlib.readers.text.headers import HEADER_WITHIN, Rating, Score, find_header
 
 MOST_ROWS = 5_000_000
@@ -33,6 +32,15 @@ class Grid(NamedTuple):
     rows: list[Row]
     delimiter: str | None = None
     is_file: bool = True
+    axis_names: tuple[Any, Any] = (None, None)  # of a DataFrame's index, and of its columns
+    sheet: str | None = None
+
+    @property
+    def description(self) -> str:
+        """What a receipt calls the table."""
+        if not self.is_file:
+            return "a DataFrame"
+        return f"the sheet {self.sheet!r} of {self.name}" if self.sheet else self.name
 
     @property
     def first_row_number(self) -> int:
@@ -47,14 +55,12 @@ def read_grid(
     if isinstance(source, pd.DataFrame):
         name = "the DataFrame" if argument == "source" else argument
         refuse_too_many_rows(name, len(source))
-        frame = _with_labels_as_cells(source)
-        rows: list[Row] = [list(frame.columns), *frame.itertuples(index=False, name=None)]
-        return Grid(name, rows, is_file=False)
+        return _frame_grid(name, source)
     with one_file(source, argument) as file:
         if file.kind == "parquet":
             return Grid(file.name, _parquet_rows(file))
         if file.kind == "xlsx":
-            return Grid(file.name, _sheet_rows(file, argument, sheet, score))
+            return _sheet_grid(file, argument, sheet, score)
         return _text_grid(file, score, encoding)
 
 
@@ -74,21 +80,19 @@ def _rating(rows: Sequence[Row], score: Score) -> Rating:
     return find_header(rows, score).rating
 
 
-def _with_labels_as_cells(frame: pd.DataFrame) -> pd.DataFrame:
-    """A DataFrame with its index as columns, if that holds the labels of a list or a matrix."""
+def _frame_grid(name: str, frame: pd.DataFrame) -> Grid:
+    """A DataFrame's cells, and its index too if that holds the labels of a list or a matrix."""
     if frame.columns.nlevels == 2 and len(frame.columns.unique(0)) == 1:  # as pivot_table leaves it
         frame = frame.droplevel(0, axis=1)
-    if _has_a_matrix_in_its_cells(frame):
-        return frame
-    if not _is_indexed_like_a_matrix(frame):
-        return with_named_index(frame)
-    origins_on_top = (
-        end_named_by(frame.index.name) == "destination"
-        or end_named_by(frame.columns.name) == "origin"
-    )
-    if origins_on_top:
-        frame = frame.T
-    return frame.rename_axis("").reset_index(allow_duplicates=True)
+    axis_names: tuple[Any, Any] = (None, frame.columns.name)
+    if not _has_a_matrix_in_its_cells(frame):
+        if _is_indexed_like_a_matrix(frame):
+            axis_names = (frame.index.name, frame.columns.name)
+            frame = frame.rename_axis("").reset_index(allow_duplicates=True)
+        else:
+            frame = with_named_index(frame)
+    rows: list[Row] = [list(frame.columns), *frame.itertuples(index=False, name=None)]
+    return Grid(name, rows, is_file=False, axis_names=axis_names)
 
 
 def _has_default_index(frame: pd.DataFrame) -> bool:
@@ -105,8 +109,8 @@ def _has_a_matrix_in_its_cells(frame: pd.DataFrame) -> bool:
 
 def _is_indexed_like_a_matrix(frame: pd.DataFrame) -> bool:
     """Whether the index and the columns have mostly the same labels."""
-    down = {label_key(label) for label in frame.index[:1000]}
-    across = {label_key(label) for label in frame.columns[:1000]}
+    down = {loose_key(label) for label in frame.index[:1000]}
+    across = {loose_key(label) for label in frame.columns[:1000]}
     if _has_default_index(frame):  # these numbers are labels only if they match exactly
         return down == across
     return 2 * len(down & across) >= min(len(down), len(across))
@@ -144,7 +148,7 @@ def _parquet_rows(file: File) -> list[Row]:
         return [table.header, *table.select_all("*")]
 
 
-def _sheet_rows(file: File, argument: str, sheet: str | None, score: Score) -> list[Row]:
+def _sheet_grid(file: File, argument: str, sheet: str | None, score: Score) -> Grid:
     fields_on = {}
     for title, rows in sheets_of(file):
         fields_on[title] = _rating(list(islice(rows, 200)), score).roles_named
@@ -155,7 +159,7 @@ def _sheet_rows(file: File, argument: str, sheet: str | None, score: Score) -> l
 
     [chosen] = [list(rows) for title, rows in sheets_of(file) if title == sheet]
     refuse_unsaved_formulas(file, sheet, chosen)
-    return list(chosen)
+    return Grid(file.name, list(chosen), sheet=sheet)
 
 
 def _choose_sheet(name: str, argument: str, fields_on: dict[str, int]) -> str:

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import re
 from itertools import compress, count
+from numbers import Real
 from operator import itemgetter
 
-from adlib.readers.tables.columns import Columns
+from adlib.errors import warn
+from adlib.readers.tables.columns import HOW_TO_GIVE_TIMES, Columns
 from adlib.readers.tables.grids import Grid
-from adlib.readers.tables.pairs import Cells, Pairs, as_labels, as_numbers
+from adlib.readers.tables.pairs import Cells, Pairs, as_labels, as_numbers, with_words_as_values
 from adlib.readers.text.cells import cell_text, cell_value
 from adlib.readers.text.numbers import DECIMAL_MARKS, to_number
 from adlib.readers.text.roles import ENDS
+
+_ROWS_SAMPLED = 100_000
 
 
 def list_pairs(grid: Grid, header_row: int, columns: Columns, decimal: str | None) -> Pairs:
@@ -31,7 +35,29 @@ def list_pairs(grid: Grid, header_row: int, columns: Columns, decimal: str | Non
 
     fields = {field: cells[k] for field, k in columns.fields.items()}
     further = {name: cells[k] for name, k in columns.further.items()}
-    return Pairs(grid.name, row_numbers, **fields, further=further)
+    if "travel_time" in fields:
+        fields["travel_time"] = with_words_as_values(fields["travel_time"])
+    pairs = Pairs(grid.name, row_numbers, fields["origin"], fields["destination"], further=further)
+    pairs.demand = fields.get("demand", [])
+    pairs.travel_time = fields.get("travel_time", [])
+    pairs.reading = f"{grid.description}, a list with {columns.in_words}"
+    if columns.time_may_be_of_day:
+        _warn_if_time_is_of_day(pairs, columns.names["travel_time"])
+    return pairs
+
+
+def _warn_if_time_is_of_day(pairs: Pairs, column: str) -> None:
+    """A table by hour or period lists a pair several times, under different whole numbers."""
+    times = pairs.travel_time[:_ROWS_SAMPLED]
+    if not all(isinstance(time, Real) and float(time).is_integer() for time in times):
+        return
+    rows = set(zip(pairs.origin, pairs.destination, times, strict=False))
+    if len({(origin, destination) for origin, destination, _ in rows}) < len(rows):
+        warn(
+            f"{pairs.name}: {column!r} was read as the travel time, but it may be the time of "
+            "day, as one pair is listed under several whole numbers. If it is the travel time, "
+            f"give columns={{'travel_time': {column!r}}}. If not, {HOW_TO_GIVE_TIMES}."
+        )
 
 
 def _cells_by_column(grid: Grid, header_row: int) -> tuple[list[int], list[Cells]]:

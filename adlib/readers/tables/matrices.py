@@ -9,9 +9,16 @@ import numpy as np
 
 from adlib.errors import warn
 from adlib.network import Floats
-from adlib.readers.tables.corner import Corner, Row, end_named_by
+from adlib.readers.tables.corner import Corner
+from adlib.readers.tables.direction import Told, direction_of
 from adlib.readers.tables.grids import Grid, refuse_too_many_rows
-from adlib.readers.tables.pairs import Cells, Pairs, as_labels, as_numbers
+from adlib.readers.tables.headings import (
+    Hint,
+    has_row_for_index_name,
+    hints_in_margins,
+    hints_round,
+)
+from adlib.readers.tables.pairs import Cells, Pairs, as_labels, as_numbers, with_words_as_values
 from adlib.readers.text.cells import cell_value, first_few, label_key
 
 TOTAL = re.compile(
@@ -32,13 +39,6 @@ class Matrix(NamedTuple):
     body: list[Cells]
 
 
-class Headings(NamedTuple):
-    """The cells round a matrix that may say which way it runs."""
-
-    beside: Cells  # these speak of the rows
-    above: Cells  # and these of the columns
-
-
 class Places(NamedTuple):
     """The numbers of the rows and of the columns that are places, and not totals."""
 
@@ -46,15 +46,32 @@ class Places(NamedTuple):
     columns: list[int]
 
 
-def matrix_pairs(grid: Grid, corner: Corner, value: str, decimal: str | None) -> Pairs:
+def matrix_pairs(grid: Grid, corner: Corner, value: str, decimal: str | None, told: Told) -> Pairs:
     """A pair for each cell of a matrix, whose ``value`` is "demand" or "travel_time"."""
-    _refuse_origins_on_top(grid.name, _headings(grid.rows, corner))
-    matrix = _without_idle_columns(_cut_out(grid, corner))
+    matrix = _cut_out(grid, corner)
+    direction = direction_of(grid, _hints(grid, corner, matrix), told)
+    matrix = _without_idle_columns(matrix)
     refuse_too_many_rows(f"{grid.name}, as a list,", len(matrix.down) * len(matrix.across))
-    matrix = matrix._replace(body=as_numbers(matrix.body, grid, decimal))
+    body = as_numbers(matrix.body, grid, decimal)
+    matrix = matrix._replace(body=list(map(with_words_as_values, body)))
     places = _without_totals(grid.name, matrix)
-    down, across = _labels(matrix, grid.is_file)
 
+    if direction.origins == "rows":
+        pairs, cells = _row_by_row(grid, matrix, places)
+    else:
+        pairs, cells = _column_by_column(grid, matrix, places)
+    if value == "demand":
+        pairs.demand = [0 if cell == "" else cell for cell in cells]
+    else:
+        pairs.travel_time = cells
+    pairs.origins = direction.origins
+    pairs.reading = f"{grid.description}, a matrix with {direction.in_words}"
+    return pairs
+
+
+def _row_by_row(grid: Grid, matrix: Matrix, places: Places) -> tuple[Pairs, Cells]:
+    """The ends of each pair, and its cell, where the rows are the origins."""
+    down, across = _labels(matrix.down, matrix.across, grid.is_file)
     width = len(places.columns)
     destinations = [across[j] for j in places.columns]
     pairs = Pairs(grid.name, row_numbers=[], origin=[], destination=[])
@@ -64,55 +81,46 @@ def matrix_pairs(grid: Grid, corner: Corner, value: str, decimal: str | None) ->
         pairs.origin += [down[i]] * width
         pairs.destination += destinations
         cells += [matrix.body[i][j] for j in places.columns]
-    if value == "demand":
-        pairs.demand = [0 if cell == "" else cell for cell in cells]
-    else:
-        pairs.travel_time = cells
-    return pairs
+    return pairs, cells
 
 
-def _labels(matrix: Matrix, is_file: bool) -> tuple[Cells, Cells]:
-    """The labels down and across, so that a place has the same one in both."""
+def _column_by_column(grid: Grid, matrix: Matrix, places: Places) -> tuple[Pairs, Cells]:
+    """The ends of each pair, and its cell, where the columns are the origins."""
+    across, down = _labels(matrix.across, matrix.down, grid.is_file)
+    destinations = [down[i] for i in places.rows]
+    row_numbers = [matrix.row_numbers[i] for i in places.rows]
+    pairs = Pairs(grid.name, row_numbers=[], origin=[], destination=[])
+    cells: Cells = []
+    for j in places.columns:
+        pairs.row_numbers += row_numbers
+        pairs.origin += [across[j]] * len(destinations)
+        pairs.destination += destinations
+        cells += [matrix.body[i][j] for i in places.rows]
+    return pairs, cells
+
+
+def _labels(origins: Cells, destinations: Cells, is_file: bool) -> tuple[Cells, Cells]:
+    """The labels of both ends, so that a place has the same one at each."""
     if is_file:
-        return as_labels(matrix.down, matrix.across)
+        return as_labels(origins, destinations)
     # pandas reads a header as text, and a column as numbers.
-    spelling = {label_key(label): label for label in matrix.down}
-    return matrix.down, [spelling.get(label_key(label), label) for label in matrix.across]
+    spelling = {label_key(label): label for label in origins}
+    return origins, [spelling.get(label_key(label), label) for label in destinations]
 
 
-def _has_row_for_index_name(rows: list[Row], corner: Corner) -> bool:
-    """pandas names the columns in the corner, and the rows in an empty row below it."""
-    below = rows[corner.row + 1]
-    if end_named_by(below[corner.column]) != "origin":
-        return False
-    return not any(cell_value(cell) for cell in below[corner.column + 1 :])
-
-
-def _headings(rows: list[Row], corner: Corner) -> Headings:
-    beside: Cells = []
-    for row in rows[corner.row : corner.row + 4]:
-        beside += row[: corner.column]
-    if not _has_row_for_index_name(rows, corner) and corner.has_cell:
-        beside.append(rows[corner.row][corner.column])
-    above = rows[corner.row - 1][corner.column + 1 :] if corner.row > 0 else []
-    return Headings(beside, list(above))
-
-
-def _refuse_origins_on_top(name: str, headings: Headings) -> None:
-    contrary = [cell for cell in headings.beside if end_named_by(cell) == "destination"]
-    contrary += [cell for cell in headings.above if end_named_by(cell) == "origin"]
-    if contrary:
-        raise ValueError(
-            f"{name}: the heading {contrary[0]!r} suggests that the origins run along the top. If "
-            "they do, give the matrix as a DataFrame, transposed with .T. If not, "
-            "remove that heading."
-        )
+def _hints(grid: Grid, corner: Corner, matrix: Matrix) -> list[Hint]:
+    """All that the cells round a matrix say about which way it runs."""
+    down = {label_key(label): None for label in matrix.down}
+    across = {label_key(label): None for label in matrix.across}
+    lone_rows = [label for label in down if label not in across]
+    lone_columns = [label for label in across if label not in down]
+    return hints_round(grid.rows, corner) + hints_in_margins(lone_rows, lone_columns)
 
 
 def _cut_out(grid: Grid, corner: Corner) -> Matrix:
     """All that is below and to the right of the corner, but for empty rows, as a rectangle."""
     start = corner.row + 1
-    if _has_row_for_index_name(grid.rows, corner):
+    if has_row_for_index_name(grid.rows, corner):
         start += 1
     across = [cell_value(cell) for cell in grid.rows[corner.row][corner.first_label :]]
     width = len(across)
@@ -124,9 +132,31 @@ def _cut_out(grid: Grid, corner: Corner) -> Matrix:
             row_numbers.append(k + grid.first_row_number)
             down.append(cells[0])
             body.append(cells[1:])
+    matrix = Matrix(row_numbers, down, across, body)
+    if grid.delimiter:  # a workbook does not store the blanks at the end of a row
+        _warn_of_short_rows(grid.name, matrix)
     for line in (across, *body):
         line += [""] * (width - len(line))
-    return Matrix(row_numbers, down, across, body)
+    return matrix
+
+
+def _warn_of_short_rows(name: str, matrix: Matrix) -> None:
+    """A cell that is missing from the middle of a row puts the rest under the wrong labels."""
+    places = set(map(label_key, matrix.down)) & set(map(label_key, matrix.across)) - {""}
+    needed = max(
+        (k + 1 for k, label in enumerate(matrix.across) if label_key(label) in places), default=0
+    )
+    short = [
+        f"row {number}, {label!r}, has {len(cells)}"
+        for number, label, cells in zip(matrix.row_numbers, matrix.down, matrix.body, strict=True)
+        if len(cells) < needed and label_key(label) in places
+    ]
+    if short:
+        warn(
+            f"{name}: a row needs {needed} cells after its label, but some are short "
+            f"({first_few(short)}). They were filled with blanks at the end. Give every row a "
+            "cell for each column, with 0 or a blank where there is no value."
+        )
 
 
 def _without_idle_columns(matrix: Matrix) -> Matrix:
@@ -149,24 +179,20 @@ def _looks_numeric(cell: Any) -> bool:
 
 
 def _without_totals(name: str, matrix: Matrix) -> Places:
-    """The rows and the columns that are places. Totals are known by name, or by adding up."""
+    """The rows and the columns that are places. Totals are known by name, or by adding up.
+
+    A total that is missed here becomes a place, which the inspection of the network names.
+    """
     down = [label_key(label) for label in matrix.down]
     across = [label_key(label) for label in matrix.across]
     values = np.array([_zero_for_text(row) for row in matrix.body], dtype=float)
-    last_row_adds_up = _last_line_is_a_sum(values)
-    last_column_adds_up = _last_line_is_a_sum(values.T)
-    total_rows = _totals_among(down, across, last_row_adds_up)
-    total_columns = _totals_among(across, down, last_column_adds_up)
+    total_rows = _totals_among(down, across, _last_line_is_a_sum(values))
+    total_columns = _totals_among(across, down, _last_line_is_a_sum(values.T))
 
     totals = [f"the row {down[i]!r}" for i in total_rows]
     totals += [f"the column {across[j]!r}" for j in total_columns]
     if totals:
         warn(f"Left out of the network, as totals in {name}: {' and '.join(totals)}.")
-    elif last_row_adds_up and last_column_adds_up:
-        warn(
-            f"{name}: the row and the column {down[-1]!r} are the sums of the others, but were "
-            "read as a place. If they are totals, name them Total."
-        )
 
     places = Places(_all_but(total_rows, len(down)), _all_but(total_columns, len(across)))
     _warn_of_lone_labels(name, {down[i] for i in places.rows}, {across[j] for j in places.columns})
@@ -174,7 +200,7 @@ def _without_totals(name: str, matrix: Matrix) -> Places:
 
 
 def _zero_for_text(row: Cells) -> list[float]:
-    return [cell if isinstance(cell, int | float) else 0 for cell in row]
+    return [cell if isinstance(cell, int | float) and cell < np.inf else 0 for cell in row]
 
 
 def _all_but(left_out: list[int], count: int) -> list[int]:

@@ -20,6 +20,11 @@ NUMBER_TYPES = (int, float, np.number)
 NO_TIME = ("", 0, np.inf)
 """What a table may give as the travel time of a pair that has no demand."""
 
+# How R, pandas, databases and typists write a cell with no value, and an endless time.
+_NO_VALUE = dict.fromkeys(("na", "<na>", "n/a", "nan", "null", "none", "-", "–", "—"), "")
+_ENDLESS = dict.fromkeys(("inf", "+inf", "infinity", "+infinity", "∞"), np.inf)
+_VALUE_OF_WORD = _NO_VALUE | _ENDLESS
+
 
 @dataclass
 class Pairs:
@@ -32,6 +37,8 @@ class Pairs:
     demand: Cells = field(default_factory=list)
     travel_time: Cells = field(default_factory=list)
     further: dict[str, Cells] = field(default_factory=dict)
+    reading: str = ""  # how the table was understood, for the receipt
+    origins: str | None = None  # the axis that has them, if the table is a matrix
 
     def error(self, k: int, problem: str) -> ValueError:
         """The error for entry ``k``, which names its row and its arc."""
@@ -74,6 +81,13 @@ def as_numbers(lines: list[Cells], grid: Grid, decimal: str | None) -> list[Cell
         return [_as_number(cell, mark) for cell in line]
 
     return [converted(line) for line in lines]
+
+
+def with_words_as_values(cells: Cells) -> Cells:
+    """The cells with a blank for a word such as NA, and infinity for one such as inf."""
+    return [
+        _VALUE_OF_WORD.get(cell.lower(), cell) if isinstance(cell, str) else cell for cell in cells
+    ]
 
 
 def _as_number(cell: Any, mark: str) -> Any:
