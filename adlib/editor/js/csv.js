@@ -42,7 +42,7 @@ function asText(name) {
 export function readCsv(text) {
   const content = text.replace(/^\ufeff/, "");
   const header = findHeader(content);
-  const { columns, notes } = at(`Row ${header.number}`, () => findColumns(header.cells));
+  const { columns, notes, unused } = at(`Row ${header.number}`, () => findColumns(header.cells));
   const rows = rowsBelow(header, content);
 
   const ends = [columns.origin, columns.destination];
@@ -56,16 +56,18 @@ export function readCsv(text) {
   const journeys = pairs.filter((pair) => !isLoop(pair));
   const city = cityOf(journeys, columns, mark);
 
-  const loops = pairs
-    .filter(isLoop)
-    .filter(({ cells }) => toNumber(cells[columns.demand], mark) !== 0);
-  notes.push(...doubtsOfNames(city.places.map(({ name }) => name)), ...doubtsOfCity(city));
+  const demandOf = (/** @type {Pair} */ { cells }) => toNumber(cells[columns.demand], mark);
+  const loops = pairs.filter((pair) => isLoop(pair) && demandOf(pair) !== 0);
+  const within = new Map();
+  for (const loop of loops.filter((pair) => demandOf(pair) > 0)) {
+    within.set(loop.ends[0], (within.get(loop.ends[0]) ?? 0) + demandOf(loop));
+  }
+  notes.push(...doubtsOfNames(city.places.map(({ name }) => name)), ...doubtsOfCity(city, within));
   if (loops.length) {
     notes.push(
       `Rows from a place to itself are left out: ${loops.length}, from row ${loops[0].number}.`,
     );
   }
-  const unused = header.cells.filter((cell, k) => cell && !Object.values(columns).includes(k));
   if (unused.length) notes.push(`Columns that are not used: ${unused.slice(0, 9).join(", ")}.`);
   return { city, receipt: [columnsInWords(header.cells, columns), busiestArc(city)], notes };
 }

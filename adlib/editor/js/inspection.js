@@ -6,6 +6,8 @@ const ROUNDING = 0.07; // the share by which a total may differ from the sum of 
 const LARGEST_TOTAL = 2; // a total may also count trips within a place, or be a forecast
 const SHARE_THAT_ADDS_UP = 0.9;
 const LEAP = 10; // a time is far beyond the rest if it is this many times the one before
+const CODE = /^9{3,12}$/;
+const LEAP_TO_A_CODE = 2;
 
 /** The last line of a receipt. @param {City} city */
 export function busiestArc({ places, arcs }) {
@@ -16,23 +18,31 @@ export function busiestArc({ places, arcs }) {
   return `Busiest arc: ${trips} ${ends}, travel time ${+time.toPrecision(3)}.`;
 }
 
-/** A note on each thing that looks wrong. @param {City} city */
-export function doubtsOfCity(city) {
+/** A note on each thing that looks wrong. @param {City} city
+ * @param {Map<string, number>} within the trips within each place, which a total may count */
+export function doubtsOfCity(city, within) {
   const names = city.places.map(({ name }) => name);
   const arcs = city.arcs.filter((arc) => arc.demand > 0);
-  return [...totals(names, arcs), ...longTimes(names, arcs), ...noCycle(arcs)];
+  const loops = names
+    .map((name, k) => ({ from: k, to: k, demand: within.get(name) ?? 0, time: 0, ad: 0 }))
+    .filter((loop) => loop.demand > 0);
+  return [...totals(names, arcs, loops), ...longTimes(names, arcs), ...noCycle(arcs)];
 }
 
 /** A row of totals sends each place what all the others send it. A column receives likewise.
- * @param {string[]} names @param {Arc[]} arcs */
-function totals(names, arcs) {
+ * @param {string[]} names @param {Arc[]} arcs @param {Arc[]} loops */
+function totals(names, arcs, loops) {
   const row = addsUp(names.length, arcs, "from", "to");
   const column = addsUp(names.length, arcs, "to", "from");
+  const wholeRow = addsUp(names.length, [...arcs, ...loops], "from", "to");
+  const wholeColumn = addsUp(names.length, [...arcs, ...loops], "to", "from");
   const sends = new Set(arcs.map((arc) => arc.from));
   const receives = new Set(arcs.map((arc) => arc.to));
 
   // A hub can be roughly a sum by chance, but hardly both ways, and it has rides both ways.
   const found = names.filter((_, k) => {
+    if (wholeRow.exact[k] || wholeColumn.exact[k]) return true;
+    if (names.length === 3 && isTotalOfTwo(k, arcs)) return true;
     if (row.exact[k] || column.exact[k] || (row.rough[k] && column.rough[k])) return true;
     return (row.rough[k] && !receives.has(k)) || (column.rough[k] && !sends.has(k));
   });
@@ -41,6 +51,17 @@ function totals(names, arcs) {
       `The trips of “${name}” are about the sum of all the others. ` +
       "If it is a total and no place, remove its rows.",
   );
+}
+
+/** With just two real places, a total repeats their two demands in its row and its column.
+ * @param {number} total @param {Arc[]} arcs */
+function isTotalOfTwo(total, arcs) {
+  const [a, b] = [0, 1, 2].filter((k) => k !== total);
+  const trips = [0, 1, 2].map(() => [0, 0, 0]);
+  for (const { from, to, demand } of arcs) trips[from][to] = demand;
+  const there = trips[a][total] === trips[a][b] && trips[a][b] === trips[total][b];
+  const back = trips[b][total] === trips[b][a] && trips[b][a] === trips[total][a];
+  return arcs.length === 6 && there && back && trips[a][b] !== trips[b][a];
 }
 
 /** Which places have, with nearly every partner, the sum of what the other places have with it.
@@ -76,6 +97,7 @@ function addsUp(size, arcs, own, other) {
 function longTimes(names, arcs) {
   const times = [...new Set(arcs.map((arc) => arc.time))].sort((a, b) => a - b);
   const longestUsual = times.slice(0, -1).find((time, k) => {
+    if (CODE.test(String(times[k + 1])) && times[k + 1] / time >= LEAP_TO_A_CODE) return true;
     // One or two times are a poor guide to what is usual, so a leap from them must be far larger.
     const shorter = k + 1;
     const leap = shorter >= 3 ? LEAP : LEAP ** 2;

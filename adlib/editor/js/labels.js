@@ -7,6 +7,8 @@ import { TOTAL } from "./vocabulary.js";
 
 const POINT_ZERO = /^(\p{Nd}+)\.0$/u;
 const TRAILING_ZEROS = /^(\d+)(?:\.0+|(\.\d*[1-9])0+)$/; // as in 7.0 and 7.50
+const WITH_EXPONENT = /^\d([.,]\d+)?e\+\d\d$/i; // as in 2.50171E+14
+const SIX_DIGITS_THEN_ZEROS = /^[1-9]\d{5}0{6,}(\.0)?$/; // the same, read as a number
 const LIKE_A_TOTAL = new RegExp(`^(?:${TOTAL}|\\(blank\\))$`, "i");
 
 /** The name for each label in these two columns.
@@ -49,6 +51,15 @@ export function doubtsOfNames(names) {
   const notes = [];
   const total = names.find((name) => LIKE_A_TOTAL.test(name));
   if (total) notes.push(`“${total}” was read as a place. If it is none, remove its rows.`);
+
+  const allEndInZeros = names.every((name) => SIX_DIGITS_THEN_ZEROS.test(name));
+  const rounded = names.find((name) => allEndInZeros || WITH_EXPONENT.test(name));
+  if (rounded) {
+    notes.push(
+      `Labels such as “${rounded}” look like long ids that a spreadsheet has rounded, so ` +
+        "places may have been merged. Go back to the original file, and keep its ids as text.",
+    );
+  }
 
   const plain = names.map(plainSpelling);
   const second = plain.findIndex((spelling, k) => plain.indexOf(spelling) < k);

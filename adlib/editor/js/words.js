@@ -13,31 +13,71 @@ const MEANING = new Map(
 const LONGEST_FIRST = [...MEANING.keys()]
   .filter((word) => word.length > 1)
   .sort((a, b) => b.length - a.length);
-const KNOWN_WORD = new RegExp(LONGEST_FIRST.join("|"), "g");
+const LONGEST_RUN = 60; // letters; no longer word is looked into for others
+const UNITS = ["seconds", "minutes", "hours", "milliseconds"];
+const TRIP_WORDS = ["trip", "ride", "journey"]; // these make "Trip Time" a duration
 
 /** @param {string} name */
 export function hasUnknownWord(name) {
-  return separateWords(name).some((word) => !MEANING.has(word) && /\D/.test(word));
+  return separateWords(name).some(isUnknown);
 }
 
-/** The end of a trip whose place a column gives. @param {string} name */
-export function endNamedBy(name) {
-  const meanings = new Set(separateWords(name).map(meaningOf));
+/** @param {string} word */
+export function isUnknown(word) {
+  return !MEANING.has(word) && /\D/.test(word);
+}
+
+/** Whether the word for an end could as well head a count, as "boardings" does.
+ * @param {string} name */
+export function mayCountRiders(name) {
+  return separateWords(name).some(
+    (word) => isSide(word) && !VOCABULARY.first_choice.ends.includes(word),
+  );
+}
+
+/** What a column's name says that it holds. "Other" is a moment or a coordinate.
+ * @param {string} name @returns {string | undefined} an end, "duration" or "other" */
+export function roleOf(name) {
+  if (!/\p{L}/u.test(name)) return undefined;
+  const words = separateWords(name);
+  const meanings = new Set(words.map(meaningOf));
   meanings.delete("filler");
   const sides = Object.keys(END_AT).filter((side) => meanings.has(side));
-  if (sides.length !== 1 || meanings.has("latitude") || meanings.has("longitude")) return undefined;
-  const givesPlace = OF_A_PLACE.some((meaning) => meanings.has(meaning));
-  return givesPlace || meanings.size === 1 ? END_AT[sides[0]] : undefined;
+  if (sides.length !== 1) return words.some(isUnknown) ? undefined : ofWholeTrip(words, meanings);
+
+  if (meanings.has("latitude") || meanings.has("longitude")) return "other";
+  if (OF_A_PLACE.some((one) => meanings.has(one)) || meanings.size === 1) return END_AT[sides[0]];
+  return meanings.has("time") || meanings.has("date") ? "other" : undefined;
+}
+
+/** @param {string[]} words @param {Set<string>} meanings */
+function ofWholeTrip(words, meanings) {
+  const namesATrip = words.some((word) => TRIP_WORDS.includes(word));
+  const aboutATrip = namesATrip && !["start", "date", "id"].some((one) => meanings.has(one));
+  const isALength = UNITS.some((unit) => meanings.has(unit)) || words.includes("time");
+  if (meanings.has("duration") || (aboutATrip && isALength)) return "duration";
+  return meanings.size === 1 && meanings.has("time") ? "other" : undefined;
 }
 
 /** The words of a name, even if they are run together as in "pulocationid". @param {string} name */
 function separateWords(name) {
-  const pieces = withPhrasesJoined(wordsOf(name)).flatMap((word) => {
-    const known = word.match(KNOWN_WORD) ?? [];
-    return known.join("") === word ? known : [word];
-  });
+  const pieces = withPhrasesJoined(wordsOf(name)).flatMap((word) => knownPieces(word) ?? [word]);
   const words = withEndBesideAPlace(pieces);
   return stopIsAPlace(words) ? words.with(words.indexOf("stop"), "station") : words;
+}
+
+/** The known words that spell this one, if any. "endstation" does not start with "ends".
+ * @param {string} word @param {Set<string>} [failed] the endings that were tried already
+ * @returns {string[] | undefined} */
+function knownPieces(word, failed = new Set()) {
+  if (!word) return [];
+  if (word.length > LONGEST_RUN || failed.has(word) || /^\d/.test(word)) return undefined;
+  for (const piece of LONGEST_FIRST.filter((known) => word.startsWith(known))) {
+    const rest = knownPieces(word.slice(piece.length), failed);
+    if (rest) return [piece, ...rest];
+  }
+  failed.add(word);
+  return undefined;
 }
 
 /** Join two words that name an end together, as "tap in" does. @param {string[]} words */

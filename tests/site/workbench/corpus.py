@@ -14,11 +14,11 @@ ENDS = (
 )
 DEMAND = (
     ["demand", "Trips", "count", "n_trips", "Riders per hour", "Demand (per day)", "θ"],
-    ["total_trips", "value", "weight", "trips_2019", "passenger_count"],
+    ["total_trips", "value", "weight", "trips_2019", "passenger_count", "Trips (thousands)"],
 )
 TIME = (
     ["travel_time", "Time (min)", "travel_time_min", "minutes", "TravelTime", "mean duration"],
-    ["total_minutes", "hours", "time", "hour", "cost", "Travel time (sum)"],
+    ["total_minutes", "hours", "time", "hour", "cost", "Travel time (sum)", "Time (24h)"],
 )
 ADS = (
     [None, "ad_revenue", "ad", "Ad revenue", "Ads", "Ad revenue (USD)"],
@@ -27,7 +27,8 @@ ADS = (
 EXTRA = (
     [None, None, "note", "km", "year", "mode"],
     ["count", "time", "start", "end", "origin_name", "ad", "ad_revenue", "demand", "flow", "hour"]
-    + ["duration", "origin_x", "revenue", "trips_2020", "wait_time", "start_lat", "from_zone", ""],
+    + ["duration", "origin_x", "revenue", "trips_2020", "wait_time", "start_lat", "from_zone", ""]
+    + ["boardings", "Trip Seconds", "time of day", "demand_2030", "endstation", "start_time"],
 )
 EXTRA_CELLS = (["7", "x", ""], ["1,5", "2.5", "1.234.567", "1,250", "007", "a, b", "1 234,5"])
 LABELS = (

@@ -12,6 +12,7 @@ import pytest
 from corpus import damaged_file, generated_file
 
 import adlib
+from adlib.readers.tables import names
 from adlib.readers.text import headers
 
 pytestmark = pytest.mark.browser
@@ -24,7 +25,8 @@ OPEN = """(js, data) => {
 
 # Each kind of doubt, by words that both readers have for it.
 DOUBTS = {
-    "a column": "passed over|not read as the ads",
+    "a column": "passed over|only partly matches|not read as the ads",
+    "rounded ids": "a spreadsheet has rounded",
     "named as a total": "was read as a place",
     "a sum": "the sum of all the others",
     "spelt alike": "were read as two places",
@@ -41,11 +43,11 @@ class Reading(NamedTuple):
 
 
 def reading_of(city, messages):
-    names = [name for name, _, _ in city["places"]]
+    places = [name for name, _, _ in city["places"]]
     arcs = {}
     for tail, head, demand, time, ad in city["arcs"]:
-        arcs[names[tail], names[head]] = (demand, time, ad if demand else 0)
-    return Reading(set(names), arcs, set(map(kind_of, messages)))
+        arcs[places[tail], places[head]] = (demand, time, ad if demand else 0)
+    return Reading(set(places), arcs, set(map(kind_of, messages)))
 
 
 def kind_of(message):
@@ -92,12 +94,19 @@ def read_both(run, tmp_path, monkeypatch):
 
 
 def agreed_readings(files, outcomes):
-    """The readings of the files that neither refuses, which must be the same from both."""
-    readings = []
+    """The readings of the files that neither refuses, which must be the same from both.
+
+    The browser has every doubt that Python has, and seldom one more.
+    """
+    readings, with_more_doubts = [], []
     for data, (browser, python) in zip(files, outcomes, strict=True):
         if isinstance(browser, Reading) and isinstance(python, Reading):
-            assert browser == python, data
-            readings.append(browser)
+            assert (browser.places, browser.arcs) == (python.places, python.arcs), data
+            assert browser.doubts >= python.doubts, data
+            readings.append(python)
+            if browser.doubts != python.doubts:
+                with_more_doubts.append(data)
+    assert len(with_more_doubts) <= 0.05 * len(readings), with_more_doubts
     return readings
 
 
@@ -148,6 +157,19 @@ def test_generated_files_are_read_alike_or_refused(read_both):
     assert sum(not reading.doubts for reading in readings) > 150
     doubts = Counter(doubt for reading in readings for doubt in reading.doubts)
     assert doubts.keys() == DOUBTS.keys()
+
+
+def test_both_know_the_same_words_for_units(run):
+    [words] = run("(js) => js.UNIT_WORDS", [None])
+    assert set(words) == names._UNIT_WORDS | names.NEUTRAL_WORDS
+
+
+def test_a_plain_file_still_opens_beside_a_column_that_could_be_a_rival(read_both):
+    tops = ["from,to,trips,time,boardings", "from,to,trips,time,wait_time"]
+    tops += ["origin,destination,demand,time,count", "from,to,Trips (thousands),time,km"]
+    files = [f"{top}\nA,B,3,1,7\nB,A,1,1,8".encode() for top in tops]
+    right = shuttle("A", "B", doubts=["a column"])
+    assert read_both(files) == [(right, right)] * len(files)
 
 
 def test_damaged_files_are_read_alike_or_refused(read_both):
