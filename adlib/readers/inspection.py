@@ -113,16 +113,15 @@ def _adds_up(size: int, own: Indices, other: Indices, demand: Floats) -> tuple[M
     of_the_others = np.bincount(other, demand, size)[other] - demand
     tells = arcs_of_partner[other] >= 3
 
-    # Of the partners with two arcs or more, a place must leave out itself, and any for which its
-    # own arc is one of just two.
     is_shared = arcs_of_partner >= 2
-    partners = np.where(is_shared, is_shared.sum() - 1, is_shared.sum())
-    partners -= np.bincount(own[arcs_of_partner[other] == 2], minlength=size)
+    partners = np.where(is_shared, is_shared.sum() - 1, is_shared.sum())  # all but the place itself
 
     def is_within(low: float, high: float) -> Mask:
-        matches = tells & (demand >= low * of_the_others) & (demand <= high * of_the_others)
-        count = np.bincount(own[matches], minlength=size)
-        return (count >= 2) & (count >= _SHARE_THAT_ADDS_UP * partners)
+        matches = (demand >= low * of_the_others) & (demand <= high * of_the_others)
+        count = np.bincount(own[matches & tells], minlength=size)
+        # To match a single other arc is no evidence, though to differ from it counts against.
+        without_evidence = np.bincount(own[matches & ~tells], minlength=size)
+        return (count >= 2) & (count >= _SHARE_THAT_ADDS_UP * (partners - without_evidence))
 
     return is_within(1 - _ROUNDING, 1 + _ROUNDING), is_within(1 - _ROUNDING, _LARGEST_TOTAL)
 
@@ -141,7 +140,8 @@ def _warn_of_long_times(net: Network, source: str) -> None:
 
     longest_usual = times[is_leap.argmax()]
     k = int(net.travel_time.argmax())
-    far = counted(int(np.count_nonzero(net.travel_time > longest_usual)), "arc")
+    count = int(np.count_nonzero(net.travel_time > longest_usual))
+    far = "that" if count == 1 else f"{count:,} such arcs"
     warn(
         f"{source}: the travel time of {net.arcs[k]!r} is {net.travel_time[k]:.12g}. Apart from "
         f"{far}, none is above {longest_usual:.4g}. If it is a code for no path, or a faulty "

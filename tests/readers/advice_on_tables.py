@@ -6,7 +6,7 @@ from functools import partial
 
 import openpyxl
 import pandas as pd
-from advice import N, case, limited, mend, quietly, retry
+from advice import N, case, limited, mend, retry
 from town import (
     MINUTES,
     arcs,
@@ -68,11 +68,62 @@ M = partial(N, travel_time=TIMES)
 mend("as totals", M, DEMANDS + "Total,2,2,2", DEMANDS)
 mend("head a row or a column", M, DEMANDS.replace("\n103", "\n1O3"), DEMANDS)
 mend("A matrix needs the same labels", M, DEMANDS.replace(",10", ",X10"), DEMANDS)
-case(
-    "origins run along the top",
-    lambda: N(matrix("travel_time").T.to_csv(), travel_time=1),
-    lambda _: adlib.read_network(LIST, travel_time=pd.read_csv("arcs.csv", index_col=0).T),
+TURNED = matrix("travel_time").T.rename_axis(index=None, columns=None)
+
+
+def with_skim(text, demand=LIST, **options):
+    return N(demand, travel_time=save("skim.csv", text), **options)
+
+
+retry(
+    "origins run along the top. If they do",
+    partial(with_skim, matrix("travel_time").T.to_csv()),
+    take="origins",
 )
+retry(
+    "origins down the side, but",
+    partial(with_skim, "Origins are in the columns\n" + TURNED.to_csv()),
+    take="origins",
+)
+case(
+    "To settle it.*axes are named",
+    lambda: with_skim(matrix("travel_time").T.to_csv(), DEMANDS, origins="rows"),
+    lambda _: N(
+        DEMANDS,
+        origins="rows",
+        travel_time=TURNED.rename_axis(index="destination", columns="origin"),
+    ),
+)
+retry("origins is 'top'", partial(M, DEMANDS), bad={"origins": "top"}, good={"origins": "rows"})
+retry("it is for a matrix", N, bad={"origins": "rows"})
+mend("some are short", M, DEMANDS.replace("1.0,\n", "1.0\n"), DEMANDS)
+LETTERED = "zone,A,B,C\na,0,1,1\nb,1,0,1\nc,1,1,0\n"
+case(
+    "differ only in case",
+    lambda: N(LETTERED, travel_time=1),
+    lambda _: with_skim(",a,b,c\na,0,1,1.2\nb,2,0,1.6\nc,1.4,1.8,0", LETTERED.lower()),
+)
+
+
+def without_labels(message):
+    scope = {"pd": pd, "path": "arcs.csv"}
+    demand = eval(re.search(r"pd\.read_csv.*?\)", message)[0], scope)
+    return adlib.read_network(demand, travel_time=pd.DataFrame(matrix("travel_time").to_numpy()))
+
+
+case("holds only numbers", lambda: N("0;1;1\n1;0;1\n1;1;0\n", travel_time=1), without_labels)
+retry("'trips' passed over", partial(N, arcs().assign(trips=9)), take="columns")
+PARTLY = arcs().rename(columns={"origin": "from_lot_id"})
+retry("only partly matches.*'from_lot_id'", partial(N, PARTLY), take="columns")
+HOURLY = pd.concat([LIST.assign(demand=0.5, time=hour) for hour in (7, 8)])
+case(
+    "may be the time of day",
+    lambda: N(HOURLY, repeats="sum"),
+    lambda _: N(HOURLY.drop(columns="time"), repeats="sum", travel_time=TIMES),
+)
+mend("a spreadsheet has rounded", N, arcs().replace("101", "2.50171E+14"))
+mend("a code for no path", N, arcs().replace({"travel_time": {2.0: 999999}}))
+mend("only one direction of each pair", N, arcs().query("origin < destination"))
 BOOK = workbook(May=arcs(), June=arcs().assign(demand=2))
 retry("on the sheets 'May' and 'June'", partial(N, BOOK), take="sheet")
 retry("sheet is 'July'", partial(N, BOOK), bad={"sheet": "July"}, good={"sheet": "May"})
@@ -103,11 +154,7 @@ mend("formula in C2", N, with_formula(), workbook(Arcs=arcs()))
 mend("'Total' was read as a place", N, arcs().to_csv(index=False) + "101,Total,2,1")
 SUMS = "".join(f"{line},{n}\n" for line, n in zip(DEMANDS.split(), ["Razem", 2, 2, 2], strict=True))
 SUMS += "Razem,2,2,2,\n"
-case(
-    "sums of the others.*name them Total",
-    lambda: N(SUMS, travel_time=1),
-    lambda _: quietly("as totals", M, SUMS.replace("Razem", "Total")),
-)
+case("sum of all the others", lambda: N(SUMS, travel_time=1), lambda _: M(DEMANDS))
 TOTAL_TIME = arcs().rename(columns={"travel_time": "total_minutes"})
 retry("the time of one trip", partial(N, TOTAL_TIME), take="columns")
 mend("taken for a note", N, zipped({"a.csv": arcs(), "README.txt": "Hello"}))
@@ -136,6 +183,8 @@ retry(
     good={"roads": "<NUMBER OF LINKS> 6\n" + ROADS},
 )
 retry("set that demand to 0", R, bad={"flows": FLOWS + "9 : 1;"}, good={"flows": FLOWS + "9 : 0;"})
+ENDLESS = re.sub(r"(?m)^(101 \d+ 900 1) \S+", r"\1 inf", ROADS)
+retry("free-flow time is inf", R, bad={"roads": ENDLESS})
 retry("Give 'Origin 1'", R, bad={"flows": FLOWS + "9 : -1;"})
 retry("trips.tntp, line 1", R, bad={"flows": ROADS})
 retry("List each pair once", R, bad={"flows": FLOWS * 2})

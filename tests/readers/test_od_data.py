@@ -85,8 +85,9 @@ def test_totals_are_not_places(word):
 def test_what_a_matrix_leaves_out_is_reported():
     with pytest.warns(UserWarning, match="1 of 3 rows.*'2' in row 3"):
         read_network(save("m.csv", DEMAND.replace("10.5,0", "10.5,7")), travel_time=1)
+    pair = "from,to,trips\n1,2,5\n2,1,3"
     with pytest.warns(UserWarning, match="times for places that od.csv lacks.*'3'"):
-        read_network(save("od.csv", "from,to,trips\n1,2,5"), travel_time=save("t.csv", TIME))
+        read_network(save("od.csv", pair), travel_time=save("t.csv", TIME))
 
 
 def test_repeated_pairs():

@@ -100,3 +100,20 @@ def test_a_link_with_an_infinite_time_is_no_link(read, endless):
     assert list(read(roads(links), TRIPS).travel_time) == [1, 5, 2.5]
     with pytest.raises(ValueError, match=r"\(3, 1\).*no path"):
         read(roads([*LINKS[:-1], (3, 1, endless)]), TRIPS)
+
+
+def test_the_cause_of_a_missing_path_is_named(read):
+    with pytest.raises(ValueError, match=r"free-flow time is inf.*\(3, 1\).*finite time"):
+        read(roads([*LINKS[:-1], (3, 1, "inf")]), TRIPS)
+    with pytest.raises(ValueError, match="below FIRST THRU NODE, which is 5"):
+        read(roads(first=5), TRIPS)
+    with pytest.raises(ValueError, match="files belong together"):
+        read(roads([*LINKS[:-1], (2, 4, "inf")]), TRIPS)
+
+
+def test_the_receipt_and_the_inspection(read):
+    shown = repr(read(roads(), TRIPS))
+    assert "Read from x_trips.tntp" in shown and "Travel times from x_net.tntp" in shown
+    assert "20.5 trips from 1 to 3" in shown
+    with pytest.warns(adlib.AdlibWarning, match=r"\(3, 1\) is 99999"):
+        read(roads([*LINKS[:-1], (3, 1, 99999)]), TRIPS)

@@ -56,6 +56,7 @@ def find_columns(
         if not found and field not in given and values == (field,):
             found = _last_column_left(header, field, fields)
         if len(found) > 1:
+            found.sort(key=lambda k: could_be_time_of_day(header[k]))  # the first is advised
             raise two_columns_error(table, field, header[found[0]], header[found[1]])
         if not found:
             raise _no_column_error(table, header, field, values, given)

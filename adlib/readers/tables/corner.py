@@ -32,10 +32,11 @@ class Corner(NamedTuple):
 def find_corner(rows: Sequence[Row], score: Score) -> Corner | None:
     """The corner of the matrix in these rows, or None if they hold a list or no table."""
 
+    def fields_named(row: Row) -> int:
+        return score([cell_text(cell) for cell in row])
+
     def heads_a_list(row: Row) -> bool:
-        names = [cell_text(cell) for cell in row]
-        # Two names alone, such as "Exit" and "Entry", are the headings of a matrix.
-        return score(names) >= 2 and len(set(names) - {""}) > 2
+        return fields_named(row) >= 2
 
     left_edge = [_keys(row[:_LABELS_WITHIN]) for row in rows[:_ROWS_COMPARED]]
     for k, row in enumerate(rows[:HEADER_WITHIN]):
@@ -43,9 +44,23 @@ def find_corner(rows: Sequence[Row], score: Score) -> Corner | None:
         if corner:
             is_only_a_title = any(map(heads_a_list, rows[k + 1 : k + 1 + _TITLE_ROWS]))
             return None if is_only_a_title else corner
-        if heads_a_list(row):
+        named = fields_named(row)
+        if named > 2 or (named == 2 and not _may_head_a_matrix(row, rows[k + 1 : k + _TITLE_ROWS])):
             return None
     return None
+
+
+def _may_head_a_matrix(row: Row, below: Sequence[Row]) -> bool:
+    """A row such as "Exit, Entry" names both ends, but unlike a header not all that is below."""
+    filled = [len(keys) - keys.count("") for keys in map(_keys, (row, *below))]
+    unnamed_index = 1  # the column that pandas writes first
+    return filled[0] == 2 or max(filled) > filled[0] + unnamed_index or _is_indented(below)
+
+
+def _is_indented(rows: Sequence[Row]) -> bool:
+    """Whether the first row has an empty corner, and the next has a label there."""
+    starts = [label_key(row[0]) for row in rows if len(row)]
+    return len(starts) > 1 and starts[0] == "" and starts[1] != ""
 
 
 def find_corner_in_any_case(rows: Sequence[Row], score: Score) -> Corner | None:

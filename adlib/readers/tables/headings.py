@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain, filterfalse
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from adlib.readers.tables.corner import Corner, Row
 from adlib.readers.text.cells import cell_text, cell_value
-from adlib.readers.text.headers import words_of
-from adlib.readers.text.roles import ENDS, role_of
+from adlib.readers.text.headers import letters_of, words_of
+from adlib.readers.text.roles import ENDS, WORDS_FOR, role_of
+from adlib.readers.text.vocabulary import VOCABULARY
 
 Axis: TypeAlias = Literal["rows", "columns"]
 
@@ -20,13 +22,20 @@ _AXIS_OF_WORD: dict[str, Axis] = {
     **dict.fromkeys(("column", "columns", "col", "cols", "top", "across"), "columns"),
     **dict.fromkeys(("horizontal", "horizontally"), "columns"),
 }
-_ARROW_ACROSS = re.compile(r"[-=]*>+|[→⇒⟶➔➜➡►▶⇨]")
-_ARROW_DOWN = re.compile(r"[↓⇓⬇▼⇩]|(?<=\s)v$")
+_ARROW_ACROSS = re.compile(r"\s*([-=]*>+|[→⇒⟶➔➜➡►▶⇨])")
+_ARROW_DOWN = re.compile(r"\s*[↓⇓⬇▼⇩]\s?|\sv$")
 _BETWEEN_PARTS = re.compile(r"[/\\|;,\n]|\s{2,}")
 _TRIP_ENDS_IN_TEXTBOOKS = {"oi": "origin", "dj": "destination"}
 
 # In a sentence, as in "Trips to the centre at the end of May", these name no end.
-_EVERYDAY_WORDS = {"from", "to", "do", "start", "starting", "end", "ending", "source", "return"}
+_EVERYDAY_WORDS = set("from to start starting end ending source return arrivals departures".split())
+
+# These may name an end if they stand alone, or with a word for a place. They are never plain.
+_LOOSE_WORDS = {
+    "origin": {"home", "residence", "ons", "i", *VOCABULARY["beside_a_place"]["start"]},
+    "destination": {"work", "workplace", "offs", "j", *VOCABULARY["beside_a_place"]["end"]},
+}
+_PLACE_WORDS = {"place", "of", "total", "county", "city", *WORDS_FOR["place"], *WORDS_FOR["id"]}
 
 
 class Hint(NamedTuple):
@@ -40,11 +49,8 @@ class Hint(NamedTuple):
 
 def end_named_by(heading: Any) -> str | None:
     """The end, "origin" or "destination", of which a heading is the name."""
-    text = cell_text(heading)
-    words = words_of(text)
-    if "stop" in words and role_of(re.sub("(?i)stop", "station", text)) is None:
-        return None  # "Stop" and "stop_id" head places, whichever end they are
-    role = role_of(text)
+    # "Stop" and "stop_id" head places, whichever end they are.
+    role = role_of(re.sub("(?i)stop", "station", cell_text(heading)))
     return role if role in ENDS else None
 
 
@@ -55,20 +61,21 @@ def hints_in(heading: Any, axis: Axis | None) -> list[Hint]:
     or a word such as "columns", overrides this.
     """
     text = cell_text(cell_value(heading))
-    marked = _ARROW_DOWN.sub(" rows ", _ARROW_ACROSS.sub(" → ", text))
-    mentions = [found for part in _BETWEEN_PARTS.split(marked) for found in _ends_in(part)]
-    axes = _axes_in(marked, len(mentions))
+    marked = _ARROW_DOWN.sub(" rows ", _ARROW_ACROSS.sub(" →", text))
+    parts = _BETWEEN_PARTS.split(marked)
+    mentions = [found for part in parts for found in _ends_in(part)]
+    axes = _axes_in(parts, len(mentions))
     if axes:
         return [_hint(text, *found, on) for found, on in zip(mentions, axes, strict=False)]
 
     ends = dict(mentions)
-    if axis is None and len(ends) < 2:
-        return []
-    in_turn: tuple[Axis, ...] = (axis, OTHER_AXIS[axis]) if axis else ("rows", "columns")
-    return [
-        _hint(text, end, is_plain and axis is not None, on)
-        for (end, is_plain), on in zip(ends.items(), in_turn, strict=False)
-    ]
+    if axis is None:
+        in_turn = list(OTHER_AXIS) if len(ends) == 2 else []
+        return [_hint(text, end, False, on) for end, on in zip(ends, in_turn, strict=False)]
+    if len(ends) == 1 and not any(_ends_in(re.split(r"[/\\]", marked)[0])):  # as in "Zone/Origin"
+        return [_hint(text, end, False, OTHER_AXIS[axis]) for end in ends]
+    in_turn = [axis, OTHER_AXIS[axis]]
+    return [_hint(text, *found, on) for found, on in zip(ends.items(), in_turn, strict=False)]
 
 
 def hints_round(rows: list[Row], corner: Corner) -> list[Hint]:
@@ -86,9 +93,8 @@ def hints_round(rows: list[Row], corner: Corner) -> list[Hint]:
             hints += hints_in(cell, "rows")
 
     is_side_named = bool(hints)
-    for row in reversed(rows[: corner.row]):
-        for cell in _unless_names(row[corner.column + 1 :]):
-            hints += hints_in(cell, "columns")
+    for row in filterfalse(_is_a_setting, reversed(rows[: corner.row])):
+        hints += _hints_above(_unless_names(row[corner.column + 1 :]))
         for cell in row[: corner.column + 1]:
             hints += _hints_in_title(cell, is_side_named)
     return hints
@@ -131,9 +137,18 @@ def _ends_in(part: str) -> Iterator[_Mention]:
         yield _Mention(whole, True)
         return
 
+    if words[:1] == ["trips"] and words[1:] in (["from"], ["to"]):
+        yield from (found._replace(is_plain=False) for found in _ends_in(words[1]))
+    for end, loose_words in _LOOSE_WORDS.items():
+        if loose_words.intersection(words) and (loose_words | _PLACE_WORDS).issuperset(words):
+            yield _Mention(end, False)
+    yield from _ends_among(words, is_a_key=re.search(r"(?i)\b(row|column)", part) is not None)
+
+
+def _ends_among(words: list[str], is_a_key: bool) -> Iterator[_Mention]:
+    """The ends in a phrase. In a key, such as "from row to column", everyday words count too."""
     ends = {word: end_named_by(word) for word in _with_pairs_joined(words)}
     is_only_ends = all(ends.values())  # as in "To From"
-    is_a_key = any(word in _AXIS_OF_WORD for word in words_of(part))  # as in "from row to column"
     for word, end in ends.items():
         is_telling = len(word) > 2 and word not in _EVERYDAY_WORDS
         if end and (is_only_ends or is_a_key or is_telling):
@@ -155,28 +170,50 @@ def _is_one_word(first: str, second: str) -> bool:
     return not end_named_by(first) and end_named_by(first + second) is not None
 
 
-def _axes_in(text: str, ends: int) -> list[Axis]:
-    """The axes that a heading mentions, in order, if there is one for each of its ends."""
-    words = words_of(text.replace("→", " columns "))
-    axes = list(dict.fromkeys(_AXIS_OF_WORD[word] for word in words if word in _AXIS_OF_WORD))
-    if len(axes) == 1 and ends == 2:
-        # "From → To" has its arrow between the ends. In "To / From →" it belongs to the second.
-        if text.rstrip().endswith("→"):
-            return ["rows", "columns"]
+def _axes_in(parts: list[str], ends: int) -> list[Axis]:
+    """The axis that a heading gives to each of its ends, in order, if it gives any."""
+    by_part = [_axes_named(part) for part in parts]
+    axes = list(dict.fromkeys(chain(*by_part)))
+    if len(axes) != 1 or ends != 2:
+        return axes
+    if len(parts) == 1:  # "From → To" has its arrow between the ends
         return []
-    return axes if ends else []
+    both = [axes[0], OTHER_AXIS[axes[0]]]
+    return both if by_part[0] else both[::-1]
+
+
+def _axes_named(text: str) -> list[Axis]:
+    words = words_of(text.replace("→", " columns "))
+    return [_AXIS_OF_WORD[word] for word in words if word in _AXIS_OF_WORD]
 
 
 def _unless_names(line: Row) -> list[str]:
     """The headings in a line of cells. Many different cells are the names of the places."""
     texts = list(dict.fromkeys(cell_text(cell_value(cell)) for cell in line))
     headings = [text for text in texts if text]
-    return headings if len(headings) <= 2 else []
+    if len(headings) <= 2:
+        return headings
+    return [text for text in headings if set(ENDS).intersection(words_of(text))]
+
+
+def _is_a_setting(row: Row) -> bool:
+    """Whether a row gives dates or the like, as "From, 2024-01-01, To, 2024-02-01" does."""
+    texts = [text for text in map(cell_text, map(cell_value, row)) if text]
+    if len(texts) < 2 or letters_of(texts[0]) not in _EVERYDAY_WORDS:
+        return False
+    return texts[1][0].isdigit()
+
+
+def _hints_above(headings: list[str]) -> list[Hint]:
+    """Headings over the columns speak of them, unless they name both ends, as a title would."""
+    if set(map(end_named_by, headings)) == set(ENDS):
+        return hints_in(" / ".join(headings), None)
+    return [hint for heading in headings for hint in hints_in(heading, "columns")]
 
 
 def _hints_in_title(cell: Any, is_side_named: bool) -> list[Hint]:
     """A title may be a sentence. Or it may name the end of the labels that stand below it."""
-    if end_named_by(cell) and not _AXIS_OF_WORD.keys() & words_of(str(cell)):
+    if end_named_by(cell) and not _axes_named(str(cell)):
         hints = [] if is_side_named else hints_in(cell, "rows")
     else:
         hints = hints_in(cell, None)
@@ -185,7 +222,9 @@ def _hints_in_title(cell: Any, is_side_named: bool) -> list[Hint]:
 
 def _hints_in_total(label: Any, axis: Axis) -> list[Hint]:
     text = cell_text(label)
-    end = _TRIP_ENDS_IN_TEXTBOOKS.get("".join(words_of(text)))
+    end = _TRIP_ENDS_IN_TEXTBOOKS.get(letters_of(text))
     if end:
         return [_hint(text, end, False, axis)]
+    if letters_of(text) == "source":  # of the data
+        return []
     return hints_in(text, None) or hints_in(text, axis)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from adlib.readers.text.headers import letters_of, words_of
-from adlib.readers.text.roles import ENDS, UNITS, WORDS_FOR, role_of
+from adlib.readers.text.roles import ENDS, UNITS, WORDS_FOR, role_of, suggestion_for
 from adlib.readers.text.vocabulary import VOCABULARY
 
 USUAL_WORDS = VOCABULARY["fields"]
@@ -22,12 +22,8 @@ _UNIT_WORDS = {word for unit in UNITS for word in WORDS_FOR[unit]} | set(
 _START_OF_UNIT = re.compile(r"(?i)[(\[/]|[ _]per[ _]")
 _TIME_OF_DAY = re.compile(r"\b(time per (hour|day)|of (the )?day|24 ?h\w*|hh ?mm|clock)\b")
 
-# Words for an end that also head counts of riders, as "boardings" and "production" do.
-_RIDERS_AT_AN_END = re.compile(
-    r"(entr|enter|exit|board|deboard|alight|embark|disembark|tap|touch|tag|swipe|get|production"
-    r"|attraction|originating|depart(ing|ed)|arriv(ing|ed))\w*|\w+s"
-)
-_KNOWN_WORDS = {word for words in WORDS_FOR.values() for word in words}
+# Beside another word these say little, as in "min_fare" and "time_period".
+_VAGUE_WORDS = {"min", "period", "slot", "band", "bin", "zone"}
 
 
 def is_usual_name(name: str, field: str) -> bool:
@@ -47,21 +43,20 @@ def has_a_word_for(name: str, field: str) -> bool:
 
 
 def may_count_riders(name: str) -> bool:
-    """Whether the name of an end could as well head the number of riders there."""
-    words = words_of(name)
-    says_which_end = [word for word in [*words, letters_of(name)] if role_of(word) in ENDS]
-    return bool(says_which_end) and bool(_RIDERS_AT_AN_END.fullmatch(says_which_end[0]))
+    """Whether the name of an end could as well head a count there, as "boardings" could."""
+    suggestion = suggestion_for(name)
+    if suggestion is None or suggestion.role not in ENDS:
+        return False
+    return suggestion.side_word not in VOCABULARY["first_choice"]["ends"]
 
 
 def matches_only_partly(name: str, field: str) -> bool:
     """Whether a name that was taken for a field has words that could make it something else."""
-    known = FILLER_WORDS.union(USUAL_WORDS[field])
-    words = [word for word in words_of(name) if word not in known and not word.isdigit()]
-    if field not in ENDS:
-        return not (NEUTRAL_WORDS | _UNIT_WORDS).issuperset(words)
-    unknown = [word for word in words if word not in _KNOWN_WORDS and role_of(word) != field]
-    # A word that is run together from known ones, as in PULocationID, is known too.
-    return bool(unknown) and role_of("".join(words)) != field
+    if field in ENDS:
+        suggestion = suggestion_for(name)
+        return suggestion is not None and bool(suggestion.unknown)
+    known = FILLER_WORDS.union(USUAL_WORDS[field], NEUTRAL_WORDS, _UNIT_WORDS)
+    return "%" in name or not all(word in known or word.isdigit() for word in words_of(name))
 
 
 def is_rival(name: str, taken: str, field: str) -> bool:
@@ -75,7 +70,8 @@ def is_rival(name: str, taken: str, field: str) -> bool:
         return field == "travel_time" and role.startswith("duration")
     if letters_of(taken) == letters_of(field):  # only a longer form competes with adlib's own name
         return letters_of(field) in letters_of(name)
-    return not _main_words(name).isdisjoint(USUAL_WORDS[field])
+    words = _main_words(name)
+    return words.isdisjoint(_VAGUE_WORDS) and not words.isdisjoint(USUAL_WORDS[field])
 
 
 def could_be_time_of_day(name: str) -> bool:

@@ -131,6 +131,7 @@ def read_network(
 
     values = ("demand", "travel_time") if travel_time is None else ("demand",)
     pairs = read(source, "source", values, sheet, Told(origins))
+    name = pairs.name
     receipt = [f"Read from {pairs.reading}."]
     has_a_matrix = pairs.origins is not None
     if isinstance(travel_time, Real):
@@ -142,6 +143,7 @@ def read_network(
         times = read(travel_time, "travel_time", ("travel_time",), None, told)
         receipt.append(f"Travel times from {times.reading}.")
         has_a_matrix = has_a_matrix or times.origins is not None
+        name = f"{pairs.name} with {times.name}"
         pairs = with_times(pairs, times)
         del times  # it may be large, and the network is still to be built
     if origins and not has_a_matrix:
@@ -153,7 +155,7 @@ def read_network(
     net = network_of(pairs, may_repeat=repeats == "sum")
     if pairs.further:
         receipt.append(f"Further columns: {first_few(map(repr, pairs.further), 10)}.")
-    return inspected(net, pairs.name, receipt, within=trips_within(pairs))
+    return inspected(net, name, receipt, within=trips_within(pairs))
 
 
 def _check_options(repeats: Any, travel_time: Any, origins: Any) -> None:

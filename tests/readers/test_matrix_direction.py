@@ -1,0 +1,153 @@
+"""Which way a matrix runs: origins=, and the headings round it."""
+
+import pandas as pd
+import pytest
+from town import save, workbook
+
+from adlib import AdlibWarning, read_network
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+TOP = ",Mill,Quay,Park\n"
+BODY = "Mill,0,10,20\nQuay,90,0,30\nPark,80,40,0\n"
+SKIM = "Mill,0,1,2\nQuay,3,0,4\nPark,5,6,0\n"
+PUBLISHED = """Exit stop,Entry stop ->,,,
+,Mill,Quay,Park,Exits
+Mill,0,10,20,30
+Quay,90,0,30,120
+Park,80,40,0,120
+Entries,170,50,50,270
+"""
+
+
+def read(text, **options):
+    return read_network(save("m.csv", text), **{"travel_time": 1} | options)
+
+
+def mill_to_quay(net):
+    k = net.arcs.index(("Mill", "Quay"))
+    return net.demand[k], net.travel_time[k]
+
+
+def frame(text=TOP + BODY):
+    return pd.read_csv(save("frame.csv", text), index_col=0)
+
+
+def beside(heading, row):
+    cells = ["", "", ""]
+    cells[row] = heading
+    lines = [f"{cell},{line}\n" for cell, line in zip(cells, BODY.split(), strict=True)]
+    return "," + TOP + "".join(lines)
+
+
+def test_exits_down_the_side():
+    with pytest.raises(ValueError, match="'Entry stop ->'.*origins='columns'"):
+        read(PUBLISHED)
+    with pytest.warns(AdlibWarning, match="the row 'Entries' and the column 'Exits'"):
+        net = read(PUBLISHED, origins="columns")
+    assert mill_to_quay(net) == (90, 1) and net.demand.sum() == 270
+    assert "origins in its columns, as origins= says" in repr(net)
+    assert "90 trips from Mill to Quay" in repr(net)
+
+
+CORNERS = ["To/From", "D\\O", "Exit", "Destinations", "Alighting stop", "Tap out", "Origin →"]
+CORNERS += ["to_from", "↓ To / From →", "From → / To ↓", "Entry -> / Exit", "Origin (columns)"]
+PLAIN = [corner + TOP + BODY for corner in CORNERS]
+PLAIN += [f"{title}\n{TOP}{BODY}" for title in (",,From", ",Entry station\n", "To,From,,Total")]
+PLAIN += [",Origin,March,2024\n" + TOP + BODY, beside("To", 2), beside("Exit", 1)]
+PLAIN += ["origin" + TOP + "destination,,,\n" + BODY]
+
+
+@pytest.mark.parametrize("text", PLAIN)
+def test_a_plain_heading_against_the_default_is_a_question(text):
+    with pytest.raises(ValueError, match="origins='columns'.*origins='rows'"):
+        read(text)
+    assert mill_to_quay(read(text, origins="columns")) == (90, 1)
+    assert mill_to_quay(read(text, origins="rows")) == (10, 1)
+
+
+TITLES = ["Origins in columns", "Rows: exit; columns: entry", "Destination-origin matrix"]
+TITLES += ["Trips from column to row", "Exit stations", ",Home zone", "Off,On"]
+LOOSE = [f"{title}\n{TOP}{BODY}" for title in TITLES]
+LOOSE += [corner + TOP + BODY for corner in ("Work/Home", "Off/On", "Zone/Origin", "j/i")]
+
+
+@pytest.mark.parametrize("text", LOOSE)
+def test_a_lesser_sign_is_a_warning(text):
+    with pytest.warns(AdlibWarning, match="origins down the side, but.*origins='columns'"):
+        assert mill_to_quay(read(text)) == (10, 1)
+    assert mill_to_quay(read(text, origins="columns")) == (90, 1)
+
+
+@pytest.mark.parametrize("name", ["Entries", "Total from", "Oi", "Productions", "Trips from"])
+def test_the_name_of_a_row_of_totals(name):
+    with pytest.warns(AdlibWarning) as caught:
+        read(f"{TOP}{BODY}{name},170,50,50")
+    assert any(f"{name!r} suggests that the origins" in str(w.message) for w in caught)
+
+
+USUAL = ["From/To", "O-D", "Stop", "stop_id", "From->To", "Destination →", "Off peak", "Work trips"]
+USUAL = [corner + TOP + BODY for corner in [*USUAL, "Origin ↓ Destination →", "Home/Work"]]
+USUAL += [
+    f"{title}\n{TOP}{BODY}"
+    for title in (
+        "Origin-destination matrix",
+        "Trips to and from the centre",
+        "Source,City survey",
+        "Table 1,Entry,Exit",
+        "From,2024-01-01,To,2024-02-01",
+        "Columns are destinations; rows are origins",
+        "East Side trips to work",
+    )
+]
+
+
+@pytest.mark.parametrize("text", USUAL)
+def test_usual_headings_pass_in_silence(text):
+    assert mill_to_quay(read(text)) == (10, 1)
+
+
+def test_the_receipt_says_why():
+    assert "m.csv, a matrix with origins in its rows, by default" in repr(read(TOP + BODY))
+    assert "rows, as the heading 'From/To' says" in repr(read("From/To" + TOP + BODY))
+    assert "the sheet 'May' of m.csv" in repr(read(workbook(index=True, May=frame())))
+
+
+@pytest.mark.parametrize(
+    "names, origins, demand",
+    [
+        ({}, "columns", 90),
+        ({"index": "exit"}, None, 90),
+        ({"columns": "boarding stop"}, None, 90),
+        ({"index": "stop_id"}, None, 10),
+        ({"index": "destination"}, "rows", 10),
+        ({"index": "destination"}, "columns", 90),
+    ],
+)
+def test_a_frame(names, origins, demand):
+    table = frame().rename_axis(**{"index": None} | names)
+    assert mill_to_quay(read_network(table, travel_time=1, origins=origins)) == (demand, 1)
+
+
+@pytest.mark.parametrize("corner, time", [("", 3), ("To/From", 3), ("From/To", 1)])
+def test_times_follow_origins_unless_both_their_axes_are_named(corner, time):
+    net = read(TOP + BODY, origins="columns", travel_time=save("t.csv", corner + TOP + SKIM))
+    assert mill_to_quay(net) == (90, time)
+    axis = "rows" if time == 1 else "columns"
+    assert f"Travel times from t.csv, a matrix with origins in its {axis}" in repr(net)
+
+
+def test_matrices_that_may_run_different_ways():
+    with pytest.warns(AdlibWarning, match="t.csv.*'From'.*origins in the rows"):
+        net = read(TOP + BODY, origins="columns", travel_time=save("t.csv", "From" + TOP + SKIM))
+    assert mill_to_quay(net) == (90, 1)
+    with pytest.warns(AdlibWarning, match="in the matrix of demands the origins run along the top"):
+        read_network(frame("Exit" + TOP + BODY), travel_time=save("t.csv", TOP + SKIM))
+
+
+def test_beside_a_list_origins_is_for_the_times():
+    listed = "from,to,trips\nMill,Quay,5\nQuay,Park,2\nPark,Mill,1\n"
+    net = read(listed, origins="columns", travel_time=save("t.csv", "From" + TOP + SKIM))
+    assert mill_to_quay(net) == (5, 3)
+    with pytest.raises(ValueError, match="it is for a matrix"):
+        read(listed, origins="columns")
