@@ -12,7 +12,7 @@ import {
   namesAds,
   withoutBrackets,
 } from "./names.js";
-import { hasUnknownWord, mayCountRiders, roleOf, wordsOf } from "./words.js";
+import { hasWordOfNoPlace, mayCountRiders, roleOf, wordsOf } from "./words.js";
 
 /** The column of each field that the header has. @typedef {Record<string, number>} Columns */
 
@@ -78,7 +78,7 @@ function requirePlainName(name, field) {
       `“${name}” may be summed over trips. Give the time of one trip, and name it travel_time.`,
     );
   }
-  if (roleOf(name) === field && hasUnknownWord(withoutBrackets(name))) {
+  if (roleOf(name) === field && hasWordOfNoPlace(withoutBrackets(name))) {
     throw new Refusal(`“${name}” only partly matches ${field}. If it is that, name it ${field}.`);
   }
 }

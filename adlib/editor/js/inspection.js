@@ -74,18 +74,17 @@ function addsUp(size, arcs, own, other) {
     demandOfPartner[arc[other]] += arc.demand;
   }
 
-  // Of the partners with two arcs or more, a place must leave out itself, and any for which its
-  // own arc is one of just two.
   const shared = arcsOfPartner.filter((count) => count >= 2).length;
-  const partners = arcsOfPartner.map((count) => (count >= 2 ? shared - 1 : shared));
-  for (const arc of arcs) if (arcsOfPartner[arc[other]] === 2) partners[arc[own]] -= 1;
 
   const isWithin = (/** @type {number} */ most) => {
+    const partners = arcsOfPartner.map((count) => (count >= 2 ? shared - 1 : shared)); // not itself
     const matches = Array(size).fill(0);
-    for (const arc of arcs.filter((one) => arcsOfPartner[one[other]] >= 3)) {
+    for (const arc of arcs) {
       const others = demandOfPartner[arc[other]] - arc.demand;
-      if (arc.demand >= (1 - ROUNDING) * others && arc.demand <= most * others)
-        matches[arc[own]] += 1;
+      if (arc.demand < (1 - ROUNDING) * others || arc.demand > most * others) continue;
+      // To match a single other arc is no evidence, though to differ from it counts against.
+      if (arcsOfPartner[arc[other]] >= 3) matches[arc[own]] += 1;
+      else partners[arc[own]] -= 1;
     }
     return matches.map((count, k) => count >= 2 && count >= SHARE_THAT_ADDS_UP * partners[k]);
   };

@@ -1,7 +1,7 @@
 // How well a column's name matches a field, as in adlib/readers/tables/names.py.
 
 import { VOCABULARY } from "./vocabulary.js";
-import { isUnknown, roleOf, wordsOf } from "./words.js";
+import { hasWordOfNoPlace, roleOf, wordsOf } from "./words.js";
 
 export const ENDS = ["origin", "destination"];
 
@@ -15,6 +15,9 @@ export const UNIT_WORDS = [
   ..."people am pm peak morning evening weekday weekend hourly weekly monthly annual".split(" "),
   ..."median value values skim n freq weight 0".split(" "),
 ];
+
+/** Beside another word these say little, as in "min_fare" and "time_period". */
+export const VAGUE_WORDS = ["min", "period", "slot", "band", "bin", "zone"];
 
 /** @param {string} name @param {string} field */
 export function isOwnName(name, field) {
@@ -33,11 +36,10 @@ export function isUsualName(name, field) {
 /** Whether a name that was taken for a field has words that could make it something else.
  * @param {string} name @param {string} field */
 export function matchesOnlyPartly(name, field) {
-  const known = [...fillers.fields, ...fields[field]];
-  const words = wordsOf(name).filter((word) => !known.includes(word) && /\D/.test(word));
-  if (!ENDS.includes(field)) return words.some((word) => !UNIT_WORDS.includes(word));
-  const hasUnknown = words.some((word) => isUnknown(word) && roleOf(word) !== field);
-  return hasUnknown && roleOf(words.join("")) !== field;
+  if (ENDS.includes(field)) return roleOf(name) === field && hasWordOfNoPlace(name);
+  const known = [...fillers.fields, ...fields[field], ...UNIT_WORDS];
+  const hasOtherWord = wordsOf(name).some((word) => !known.includes(word) && /\D/.test(word));
+  return hasOtherWord || name.includes("%");
 }
 
 /** Whether a column could have filled the field for which another was taken.
@@ -49,7 +51,9 @@ export function isRival(name, taken, field) {
   if (role) return field === "travel_time" && role === "duration";
   // Only a longer form competes with adlib's own name.
   if (isOwnName(taken, field)) return lettersOf(name).includes(lettersOf(field));
-  return mainWords(name).some((word) => fields[field].includes(word));
+  const words = mainWords(name);
+  if (words.some((word) => VAGUE_WORDS.includes(word))) return false;
+  return words.some((word) => fields[field].includes(word));
 }
 
 /** As in adlib/editor/ads.py. "Revenue" alone may be the fares. @param {string} name */

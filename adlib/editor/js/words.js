@@ -4,6 +4,8 @@ import { VOCABULARY } from "./vocabulary.js";
 
 /** @type {Record<string, string>} */
 const END_AT = { start: "origin", end: "destination" };
+/** What "on" and "off" stand for. @type {Record<string, string>} */
+const PLAIN_WORD = { start: "board", end: "alight" };
 const OF_A_PLACE = ["name", "id", "place"];
 const MEANING = new Map(
   Object.entries(VOCABULARY.meanings).flatMap(([meaning, words]) =>
@@ -17,13 +19,15 @@ const LONGEST_RUN = 60; // letters; no longer word is looked into for others
 const UNITS = ["seconds", "minutes", "hours", "milliseconds"];
 const TRIP_WORDS = ["trip", "ride", "journey"]; // these make "Trip Time" a duration
 
-/** @param {string} name */
-export function hasUnknownWord(name) {
-  return separateWords(name).some(isUnknown);
+/** Whether a word is unknown, or speaks of a time, as in "start_time_zone". @param {string} name */
+export function hasWordOfNoPlace(name) {
+  return separateWords(name).some(
+    (word) => isUnknown(word) || ["time", "date"].includes(meaningOf(word)),
+  );
 }
 
 /** @param {string} word */
-export function isUnknown(word) {
+function isUnknown(word) {
   return !MEANING.has(word) && /\D/.test(word);
 }
 
@@ -97,7 +101,7 @@ function withEndBesideAPlace(words) {
     const others = words.filter((word) => !sideWords.includes(word));
     const meanings = others.map((word) => (word === "stop" ? "place" : meaningOf(word)));
     const isPlace = meanings.includes("place") && meanings.every((one) => OF_A_PLACE.includes(one));
-    if (others.length < words.length && isPlace) return [side, ...others];
+    if (others.length < words.length && isPlace) return [PLAIN_WORD[side], ...others];
   }
   return words;
 }

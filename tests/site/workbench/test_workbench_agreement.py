@@ -161,9 +161,10 @@ def test_generated_files_are_read_alike_or_refused(read_both):
     assert doubts.keys() == DOUBTS.keys()
 
 
-def test_both_know_the_same_words_for_units(run):
-    [words] = run("(js) => js.UNIT_WORDS", [None])
-    assert set(words) == names._UNIT_WORDS | names.NEUTRAL_WORDS
+def test_both_have_the_same_words_beyond_the_vocabulary(run):
+    [(units, vague)] = run("(js) => [js.UNIT_WORDS, js.VAGUE_WORDS]", [None])
+    assert set(units) == names._UNIT_WORDS | names.NEUTRAL_WORDS
+    assert set(vague) == names._VAGUE_WORDS
 
 
 def test_a_plain_file_still_opens_beside_a_column_that_could_be_a_rival(read_both):
