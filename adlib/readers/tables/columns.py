@@ -50,6 +50,21 @@ def find_columns(
     table: str, header: list[str], values: tuple[str, ...], given: Mapping[str, str]
 ) -> Columns:
     """The columns of both ends, of the ``values`` that are wanted, and of all that is left."""
+    fields = _choose(table, header, values, given)
+    names = {field: header[k] for field, k in fields.items()}
+    guessed = {field: name for field, name in names.items() if field not in given}
+    unused = [name for k, name in enumerate(header) if k not in fields.values()]
+    _warn_of_doubts(table, guessed, unused)
+    time_name = guessed.get("travel_time", "")
+    _warn_if_time_is_a_sum(table, time_name)
+    may_be_of_day = "demand" in values and could_be_time_of_day(time_name)
+    return Columns(fields, _further_columns(header, fields), names, may_be_of_day)
+
+
+def _choose(
+    table: str, header: list[str], values: tuple[str, ...], given: Mapping[str, str]
+) -> dict[str, int]:
+    """The one column for each field. Raises if there is none, or two that are as good."""
     fields: dict[str, int] = {}
     for field in (*ENDS, *values):
         found = _candidates(header, field, given)
@@ -63,15 +78,7 @@ def find_columns(
         fields[field] = found[0]
     if len(set(fields.values())) < len(fields):
         raise ValueError(f"columns is {given!r}. Give each field a column of its own.")
-
-    names = {field: header[k] for field, k in fields.items()}
-    guessed = {field: name for field, name in names.items() if field not in given}
-    unused = [name for k, name in enumerate(header) if k not in fields.values()]
-    _warn_of_doubts(table, guessed, unused)
-    time_name = guessed.get("travel_time", "")
-    _warn_if_time_is_a_sum(table, time_name)
-    may_be_of_day = "demand" in values and could_be_time_of_day(time_name)
-    return Columns(fields, _further_columns(header, fields), names, may_be_of_day)
+    return fields
 
 
 def _candidates(header: list[str], field: str, given: Mapping[str, str]) -> list[int]:

@@ -79,11 +79,7 @@ def _rows_unless_in_doubt(name: str, hints: list[Hint], told: Told) -> Direction
     hints = sorted(hints, key=lambda hint: not hint.is_plain)
     contrary = [hint for hint in hints if hint.origins == "columns"]
     agreeing = [hint for hint in hints if hint.origins == "rows"]
-    advice = "If they do, give origins='columns'. If they run down the side, give origins='rows'."
-    if told.origins_of_source:
-        advice = (
-            f"If both matrices run that way, give origins='columns'. Otherwise {_NAME_THE_AXES}."
-        )
+    advice = _advice(told)
 
     if contrary:
         doubt = f"the heading {contrary[0].heading!r} suggests that the origins run along the top"
@@ -95,3 +91,9 @@ def _rows_unless_in_doubt(name: str, hints: list[Hint], told: Told) -> Direction
         return _as_heading_says(agreeing[0]) if agreeing else Direction("rows", "by default")
     warn(f"{name} was read with its origins down the side, but {doubt}. {advice}")
     return Direction("rows", "by default")
+
+
+def _advice(told: Told) -> str:
+    if told.origins_of_source:
+        return f"If both matrices run that way, give origins='columns'. Otherwise {_NAME_THE_AXES}."
+    return "If they do, give origins='columns'. If they run down the side, give origins='rows'."

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import re
 from itertools import compress, count
-from numbers import Real
 from operator import itemgetter
 
 from adlib.errors import warn
 from adlib.readers.tables.columns import HOW_TO_GIVE_TIMES, Columns
 from adlib.readers.tables.grids import Grid
-from adlib.readers.tables.pairs import Cells, Pairs, as_labels, as_numbers, with_words_as_values
+from adlib.readers.tables.pairs import (
+    Cells,
+    Pairs,
+    as_labels,
+    as_numbers,
+    is_time,
+    with_words_as_values,
+)
 from adlib.readers.text.cells import cell_text, cell_value
 from adlib.readers.text.numbers import DECIMAL_MARKS, to_number
 from adlib.readers.text.roles import ENDS
@@ -49,7 +55,7 @@ def list_pairs(grid: Grid, header_row: int, columns: Columns, decimal: str | Non
 def _warn_if_time_is_of_day(pairs: Pairs, column: str) -> None:
     """A table by hour or period lists a pair several times, under different whole numbers."""
     times = pairs.travel_time[:_ROWS_SAMPLED]
-    if not all(isinstance(time, Real) and float(time).is_integer() for time in times):
+    if not all(time % 1 == 0 for time in filter(is_time, set(times))):
         return
     rows = set(zip(pairs.origin, pairs.destination, times, strict=False))
     if len({(origin, destination) for origin, destination, _ in rows}) < len(rows):

@@ -47,17 +47,22 @@ def _options_for_pandas(grid: Grid) -> str | None:
     if len(rows) < 2:
         return None
     first = rows[:HEADER_WITHIN]
-    options = f", sep={grid.delimiter!r}" if grid.delimiter not in (",", None) else ""
-    if len(rows[0]) == 1:  # as numpy.savetxt writes it
+    is_spaced = len(rows[0]) == 1  # as numpy.savetxt writes it
+    if is_spaced:
         first = [cell_text(row[0]).split() for row in first]
-        options = r", sep=r'\s+'"
     if not grid.is_file:
         first = first[1:]  # pandas has made names of the first row
     if not all(len(row) == len(rows) and _are_numbers(row) for row in first):
         return None
-    if any("," in str(cell) for row in first for cell in row) and grid.delimiter == ";":
-        options += ", decimal=','"
-    return options
+    return r", sep=r'\s+'" if is_spaced else _marks_for_pandas(grid.delimiter, first)
+
+
+def _marks_for_pandas(delimiter: str | None, rows: list[Row]) -> str:
+    if delimiter in (",", None):
+        return ""
+    if any("," in cell for row in rows for cell in row):
+        return f", sep={delimiter!r}, decimal=','"
+    return f", sep={delimiter!r}"
 
 
 def _are_numbers(row: Row) -> bool:
