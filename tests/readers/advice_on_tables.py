@@ -9,6 +9,7 @@ import pandas as pd
 from advice import N, case, limited, mend, retry
 from town import (
     MINUTES,
+    STATIONS,
     arcs,
     matrix,
     save,
@@ -17,7 +18,7 @@ from town import (
 )
 
 import adlib
-from adlib.readers import tntp
+from adlib.readers import inspection, tntp
 
 # Lists of pairs, and matrices
 
@@ -158,6 +159,18 @@ case("sum of all the others", lambda: N(SUMS, travel_time=1), lambda _: M(DEMAND
 TOTAL_TIME = arcs().rename(columns={"travel_time": "total_minutes"})
 retry("the time of one trip", partial(N, TOTAL_TIME), take="columns")
 mend("taken for a note", N, zipped({"a.csv": arcs(), "README.txt": "Hello"}))
+
+
+def placed(swapped=None):
+    """The town, with positions in km. One station may have its latitude and longitude swapped."""
+    points = {key: (111 * east, 111 * north) for key, (_, north, east) in STATIONS.items()}
+    if swapped:
+        points[swapped] = points[swapped][::-1]
+    net = adlib.Network.from_arcs(arcs().to_numpy().tolist(), positions=points)
+    return inspection.inspected(net, "the town", [])
+
+
+retry("the town: the places form two clouds", placed, bad={"swapped": "103"})
 
 # TNTP
 
