@@ -19,6 +19,7 @@ _UNIT_WORDS = {word for unit in UNITS for word in WORDS_FOR[unit]} | set(
     "per h hr hour minute slot slots day week month year veh vehicles pax persons people "
     "am pm peak morning evening weekday weekend hourly weekly monthly annual median".split()
 )
+_LONGEST_NAME = 300  # a longer one is a whole row, split at the wrong delimiter
 _START_OF_UNIT = re.compile(r"(?i)[(\[/]|[ _]per[ _]")
 _TIME_OF_DAY = re.compile(r"\b(time per (hour|day)|of (the )?day|24 ?h\w*|hh ?mm|clock)\b")
 
@@ -28,11 +29,11 @@ _VAGUE_WORDS = {"min", "period", "slot", "band", "bin", "zone"}
 
 def is_usual_name(name: str, field: str) -> bool:
     """Whether a name, without its unit, is one of those by which a field is known."""
-    if _is_time_of_day(name):
+    if len(name) > _LONGEST_NAME:
         return False
     words = _main_words(name)
     if words and words.issubset(USUAL_WORDS[field]):
-        return True
+        return not _is_time_of_day(name)
     return role_of(name) == field
 
 
