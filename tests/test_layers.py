@@ -15,7 +15,7 @@ LAYERS = [
     {"errors"},
     {"network"},
     {"_series", "_cycles"},
-    {"_arguments", "curves", "examples", "readers"},
+    {"_arguments", "_lists", "curves", "examples", "readers"},
     {"_periods", "circuit"},
     {"datasets", "electrical", "reference", "plots"},
     {"certificate"},
@@ -105,7 +105,7 @@ def test_imports_run_one_way():
 
 
 def test_the_reference_solvers_share_no_mathematics_and_the_mathematics_draws_nothing():
-    arguments = {"_arguments", "_periods", "curves", "network"}
+    arguments = {"_arguments", "_lists", "_periods", "curves", "network"}
     assert imports("reference") <= arguments | {"_display", "_docstrings", "errors"}
     solvers = ["circuit", "electrical", "certificate", "pricing", "formulas", "influence"]
     for part in [*solvers, "selection", "extended", "experiments", "beyond"]:

@@ -22,7 +22,7 @@ from adlib._arguments import PerArc, costs, per_arc, require_network
 from adlib._cycles import warn_that_nothing_runs
 from adlib._display import above_settings, table_html, with_settings
 from adlib._docstrings import fill_docstring
-from adlib._periods import Meaning, doubt_list, doubt_square, is_plain_list
+from adlib._lists import Meaning, doubt_list, doubt_square, is_plain_list
 from adlib.beyond._fleet_step import newton_step, outflows, tolls_per_slot
 from adlib.certificate import ROUNDING, certify
 from adlib.circuit import Circuit

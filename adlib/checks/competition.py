@@ -20,6 +20,7 @@ from adlib.beyond.competition import ads_by_fleet, equilibrium, gain_bounds
 from adlib.certificate import GAP_LIMIT
 from adlib.checks.verdict import TOLERANCE, Check, arc_names, stand_alone_payoff, unless
 from adlib.electrical import outflow
+from adlib.errors import like_warnings_as_one
 from adlib.network import Floats, Network
 from adlib.pricing import optimal_prices
 
@@ -110,6 +111,7 @@ def rival_flows(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def alike_fleets(
     net: Network, ad_revenues: Sequence[PerArc] = (0.0, 0.0), cost: PerArc = 0.6
 ) -> Check:

@@ -16,6 +16,7 @@ from adlib.checks.verdict import (
     total,
     unless,
 )
+from adlib.errors import like_warnings_as_one
 from adlib.network import Arc, Network
 from adlib.pricing import optimal_prices
 
@@ -152,6 +153,7 @@ def payoff_twice_surplus(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def payoff_slope(net: Network, arc: Arc, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
     """Check that an ad adds to the payoff at the rate of the riders who see it.
 

@@ -15,7 +15,7 @@ from tqdm import tqdm
 from adlib._arguments import PerArc, per_arc
 from adlib._display import above_settings, counted, table_html, with_settings
 from adlib._docstrings import fill_docstring
-from adlib._periods import Meaning, doubt_list
+from adlib._lists import Meaning, doubt_list
 from adlib.curves import DemandCurve, Uniform, curve_in_words
 from adlib.experiments.intervals import (
     TIE,

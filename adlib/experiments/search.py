@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from adlib._arguments import PerArc, costs, location_bids, offers_of
 from adlib._display import above_settings, counted, table_html, with_settings
 from adlib._docstrings import fill_docstring
-from adlib._periods import doubt_square
+from adlib._lists import doubt_square
 from adlib._rows import to_floats
 from adlib._series import is_by_arc, is_series
 from adlib.curves import DemandCurve, Uniform, curve_in_words

@@ -13,7 +13,7 @@ from adlib._arguments import PerArc, per_arc
 from adlib._cycles import warn_that_nothing_runs
 from adlib._display import solved_with, table_html
 from adlib._docstrings import fill_docstring
-from adlib._periods import Meaning, doubt_list, doubt_square
+from adlib._lists import Meaning, doubt_list, doubt_square
 from adlib._rows import to_floats
 from adlib.curves import DemandCurve, Uniform, curve_in_words
 from adlib.errors import SolverError, like_warnings_as_one

@@ -28,8 +28,10 @@ def inspected(
 
     ``source`` is what messages call the file. The network's positions, if any, are in km.
     ``within`` has the trips within each place that were left out, since a total may count them.
+    It is None for records of single trips, which have no totals: there a sum is a busy hub.
     """
-    _warn_of_totals(net, source, within or {})
+    if within is not None:
+        _warn_of_totals(net, source, within)
     _warn_of_long_times(net, source)
     _warn_of_two_clouds(net, source)
     reason = why_no_arc_can_run(net)

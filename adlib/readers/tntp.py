@@ -115,7 +115,7 @@ def read_tntp(network: str | PathLike[str], trips: str | PathLike[str]) -> Netwo
         f"Read from {Path(trips).name}, a TNTP file with the demand from each Origin.",
         f"Travel times from {Path(network).name}: the shortest paths by free-flow time.",
     ]
-    return inspected(net, f"{Path(network).name} with {Path(trips).name}", receipt)
+    return inspected(net, f"{Path(network).name} with {Path(trips).name}", receipt, within={})
 
 
 def _why_no_path(roads: Roads, pair: NDArray[np.int64]) -> str:

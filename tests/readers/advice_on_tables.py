@@ -95,6 +95,8 @@ case(
         travel_time=TURNED.rename_axis(index="destination", columns="origin"),
     ),
 )
+FOREIGN = "Nach/Von" + DEMANDS[DEMANDS.index(",") :]
+retry("does not know the words in the corner", partial(M, FOREIGN), take="origins")
 retry("origins is 'top'", partial(M, DEMANDS), bad={"origins": "top"}, good={"origins": "rows"})
 retry("it is for a matrix", N, bad={"origins": "rows"})
 mend("some are short", M, DEMANDS.replace("1.0,\n", "1.0\n"), DEMANDS)

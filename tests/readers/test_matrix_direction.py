@@ -151,3 +151,17 @@ def test_beside_a_list_origins_is_for_the_times():
     assert mill_to_quay(net) == (5, 3)
     with pytest.raises(ValueError, match="it is for a matrix"):
         read(listed, origins="columns")
+
+
+@pytest.mark.parametrize("corner", ["Nach/Von", "Out/In", "A\\P", "Naar \\ Van"])
+def test_a_corner_that_names_both_axes_in_unknown_words_is_a_doubt(corner):
+    file = save("od.csv", f"{corner},A,B\nA,0,1\nB,3,0\n")
+    with pytest.warns(adlib.AdlibWarning, match="does not know the words.*origins='columns'"):
+        assert adlib.read_network(file, travel_time=1).demand.tolist() == [1, 3]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("corner", ["Trips/day", "veh/h", "2023/24", "Zone/Zone", "zone"])
+def test_a_rate_or_a_year_in_the_corner_is_no_doubt(corner):
+    file = save("od.csv", f"{corner},A,B\nA,0,1\nB,3,0\n")
+    assert adlib.read_network(file, travel_time=1).demand.tolist() == [1, 3]

@@ -9,15 +9,11 @@ const { fields, fillers, meanings } = VOCABULARY;
 const TIME_OF_DAY = /\b(time per (hour|day)|of (the )?day|24 ?h\w*|hh ?mm|clock)\b/;
 
 /** These give a value's unit or its period, and so leave no doubt of what it is. */
-export const UNIT_WORDS = [
+const UNIT_WORDS = [
   ...["seconds", "minutes", "hours", "milliseconds"].flatMap((unit) => meanings[unit]),
-  ..."per h hr hour minute slot slots day week month year veh vehicles pax persons".split(" "),
-  ..."people am pm peak morning evening weekday weekend hourly weekly monthly annual".split(" "),
-  ..."median value values skim n freq weight 0".split(" "),
+  ...fillers.units,
+  ...fillers.values,
 ];
-
-/** Beside another word these say little, as in "min_fare" and "time_period". */
-export const VAGUE_WORDS = ["min", "period", "slot", "band", "bin", "zone"];
 
 /** @param {string} name @param {string} field */
 export function isOwnName(name, field) {
@@ -52,7 +48,7 @@ export function isRival(name, taken, field) {
   // Only a longer form competes with adlib's own name.
   if (isOwnName(taken, field)) return lettersOf(name).includes(lettersOf(field));
   const words = mainWords(name);
-  if (words.some((word) => VAGUE_WORDS.includes(word))) return false;
+  if (words.some((word) => fillers.vague.includes(word))) return false;
   return words.some((word) => fields[field].includes(word));
 }
 

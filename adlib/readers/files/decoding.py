@@ -79,7 +79,8 @@ def _guess_code_page(data: bytes, name: str) -> str:
     example = next(cell for cell in cells if not cell.isascii())
     warn(
         f"{name} is not UTF-8 and does not say what it is. It was read as {guess}, which gives "
-        f"{example.strip()!r}. If that is misspelt, name the code page, as in encoding='cp1250'."
+        f"{example.strip()!r}. If that is misspelt, name the code page, as in encoding='cp1250'.",
+        about=f"{name} (read as {guess})",
     )
     return guess
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from adlib.errors import warn
 from adlib.readers.tables.grids import Grid
-from adlib.readers.tables.headings import OTHER_AXIS, Axis, Hint, hints_in
+from adlib.readers.tables.headings import OTHER_AXIS, Axis, Hint, hints_in, names_two_axes
 
 _NAME_THE_AXES = (
     "give travel_time as a DataFrame whose axes are named, as by "
@@ -33,7 +33,7 @@ class Direction(NamedTuple):
         return f"origins in its {self.origins}, {self.reason}"
 
 
-def direction_of(grid: Grid, hints: list[Hint], told: Told) -> Direction:
+def direction_of(grid: Grid, hints: list[Hint], in_corner: str, told: Told) -> Direction:
     """Which way to read a matrix, given the ``hints`` in the cells round it."""
     index_name, columns_name = grid.axis_names
     names = hints_in(index_name, "rows") + hints_in(columns_name, "columns")
@@ -45,6 +45,12 @@ def direction_of(grid: Grid, hints: list[Hint], told: Told) -> Direction:
         return _as_heading_says(plain_names[0])
     if told.origins:
         return _of_second_matrix(grid.name, names + hints, told.origins)
+    if not names and not hints and names_two_axes(in_corner):
+        warn(
+            f"{grid.name}: adlib does not know the words in the corner, {in_corner!r}. The "
+            f"origins were taken from the side, but they may run along the top. {_advice(told)}"
+        )
+        return Direction("rows", "by default")
     return _rows_unless_in_doubt(grid.name, names + hints, told)
 
 

@@ -28,12 +28,15 @@ _BETWEEN_PARTS = re.compile(r"[/\\|;,\n]|\s{2,}")
 _TRIP_ENDS_IN_TEXTBOOKS = {"oi": "origin", "dj": "destination"}
 
 # In a sentence, as in "Trips to the centre at the end of May", these name no end.
-_EVERYDAY_WORDS = set("from to start starting end ending source return arrivals departures".split())
+_EVERYDAY_WORDS = set(VOCABULARY["round_a_matrix"]["everyday"])
 
 # These may name an end if they stand alone, or with a word for a place. They are never plain.
 _LOOSE_WORDS = {
-    "origin": {"home", "residence", "ons", "i", *VOCABULARY["beside_a_place"]["start"]},
-    "destination": {"work", "workplace", "offs", "j", *VOCABULARY["beside_a_place"]["end"]},
+    "origin": {*VOCABULARY["round_a_matrix"]["origin"], *VOCABULARY["beside_a_place"]["start"]},
+    "destination": {
+        *VOCABULARY["round_a_matrix"]["destination"],
+        *VOCABULARY["beside_a_place"]["end"],
+    },
 }
 _PLACE_WORDS = {"place", "of", "total", "county", "city", *WORDS_FOR["place"], *WORDS_FOR["id"]}
 
@@ -78,9 +81,22 @@ def hints_in(heading: Any, axis: Axis | None) -> list[Hint]:
     return [_hint(text, *found, on) for found, on in zip(ends.items(), in_turn, strict=False)]
 
 
+def text_in_corner(rows: list[Row], corner: Corner) -> str:
+    """What stands where the row of labels meets the column of labels."""
+    return cell_text(cell_value(rows[corner.row][corner.column])) if corner.has_cell else ""
+
+
+def names_two_axes(heading: str) -> bool:
+    """Whether a heading has a word each side of a slash, as "Nach/Von" has, and is no rate."""
+    parts = [words_of(part) for part in re.split(r"[/\\]", heading)]
+    if len(parts) != 2 or not all(words and words[0].isalpha() for words in parts):
+        return False
+    return parts[1][0] not in VOCABULARY["fillers"]["units"] and parts[0] != parts[1]
+
+
 def hints_round(rows: list[Row], corner: Corner) -> list[Hint]:
     """What the corner says, and the headings beside the labels, and the titles above them."""
-    in_corner = rows[corner.row][corner.column] if corner.has_cell else ""
+    in_corner = text_in_corner(rows, corner)
     if has_row_for_index_name(rows, corner):
         hints = hints_in(rows[corner.row + 1][corner.column], "rows")
         hints += hints_in(in_corner, "columns")

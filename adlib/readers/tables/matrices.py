@@ -17,6 +17,7 @@ from adlib.readers.tables.headings import (
     has_row_for_index_name,
     hints_in_margins,
     hints_round,
+    text_in_corner,
 )
 from adlib.readers.tables.pairs import Cells, Pairs, as_labels, as_numbers, with_words_as_values
 from adlib.readers.text.cells import cell_value, first_few, label_key
@@ -49,7 +50,8 @@ class Places(NamedTuple):
 def matrix_pairs(grid: Grid, corner: Corner, value: str, decimal: str | None, told: Told) -> Pairs:
     """A pair for each cell of a matrix, whose ``value`` is "demand" or "travel_time"."""
     matrix = _cut_out(grid, corner)
-    direction = direction_of(grid, _hints(grid, corner, matrix), told)
+    in_corner = text_in_corner(grid.rows, corner)
+    direction = direction_of(grid, _hints(grid, corner, matrix), in_corner, told)
     matrix = _without_idle_columns(matrix)
     refuse_too_many_rows(f"{grid.name}, as a list,", len(matrix.down) * len(matrix.across))
     body = as_numbers(matrix.body, grid, decimal)

@@ -12,19 +12,16 @@ USUAL_WORDS = VOCABULARY["fields"]
 """The words for each field. The two ends also have all of theirs in text/roles.py."""
 
 FILLER_WORDS = set(VOCABULARY["fillers"]["fields"])
-NEUTRAL_WORDS = set("value values skim n freq weight 0".split())  # for a list's only value
+NEUTRAL_WORDS = set(VOCABULARY["fillers"]["values"])  # for a list's only value
 
 # These give a value's unit or its period, and so leave no doubt of what it is.
-_UNIT_WORDS = {word for unit in UNITS for word in WORDS_FOR[unit]} | set(
-    "per h hr hour minute slot slots day week month year veh vehicles pax persons people "
-    "am pm peak morning evening weekday weekend hourly weekly monthly annual median".split()
-)
-_LONGEST_NAME = 300  # a longer one is a whole row, split at the wrong delimiter
+_UNIT_WORDS = {word for unit in UNITS for word in WORDS_FOR[unit]}
+_UNIT_WORDS |= set(VOCABULARY["fillers"]["units"])
 _START_OF_UNIT = re.compile(r"(?i)[(\[/]|[ _]per[ _]")
 _TIME_OF_DAY = re.compile(r"\b(time per (hour|day)|of (the )?day|24 ?h\w*|hh ?mm|clock)\b")
 
 # Beside another word these say little, as in "min_fare" and "time_period".
-_VAGUE_WORDS = {"min", "period", "slot", "band", "bin", "zone"}
+_VAGUE_WORDS = set(VOCABULARY["fillers"]["vague"])
 
 
 def is_usual_name(name: str, field: str) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
@@ -46,6 +47,7 @@ def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", spaced.lower())
 
 
+@lru_cache(maxsize=4096)
 def letters_of(name: str) -> str:
     """A column's name without its case, spacing or punctuation."""
     return "".join(words_of(name))

@@ -4,7 +4,6 @@ import base64
 import re
 import warnings
 from collections import Counter
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,8 +12,6 @@ from corpus import damaged_file, generated_file
 
 import adlib
 from adlib.editor import page
-from adlib.readers.tables import names
-from adlib.readers.text import headers
 
 pytestmark = pytest.mark.browser
 
@@ -62,10 +59,9 @@ def read_both(run, tmp_path, monkeypatch):
 
     If the browser refuses there is nothing to compare, so Python's is None.
     """
-    # Examples, layouts, and splitting the same cells into words would take most of the time.
+    # Examples and layouts would take most of the time.
     monkeypatch.setattr(page, "EXAMPLES", {})
     monkeypatch.setattr(page, "by_travel_time", page.in_a_circle)
-    monkeypatch.setattr(headers, "letters_of", cache(headers.letters_of))
 
     def in_python(data):
         (tmp_path / "city.csv").write_bytes(data)
@@ -159,12 +155,6 @@ def test_generated_files_are_read_alike_or_refused(read_both):
     assert sum(not reading.doubts for reading in readings) > 150
     doubts = Counter(doubt for reading in readings for doubt in reading.doubts)
     assert doubts.keys() == DOUBTS.keys()
-
-
-def test_both_have_the_same_words_beyond_the_vocabulary(run):
-    [(units, vague)] = run("(js) => [js.UNIT_WORDS, js.VAGUE_WORDS]", [None])
-    assert set(units) == names._UNIT_WORDS | names.NEUTRAL_WORDS
-    assert set(vague) == names._VAGUE_WORDS
 
 
 def test_a_plain_file_still_opens_beside_a_column_that_could_be_a_rival(read_both):
