@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 from town import save, workbook
 
+import adlib
 from adlib import AdlibWarning, read_network
 
 pytestmark = pytest.mark.filterwarnings("error")

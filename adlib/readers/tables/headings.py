@@ -27,14 +27,16 @@ _ARROW_DOWN = re.compile(r"\s*[↓⇓⬇▼⇩]\s?|\sv$")
 _BETWEEN_PARTS = re.compile(r"[/\\|;,\n]|\s{2,}")
 _TRIP_ENDS_IN_TEXTBOOKS = {"oi": "origin", "dj": "destination"}
 
+_ROUND_A_MATRIX = VOCABULARY["round_a_matrix"]
+
 # In a sentence, as in "Trips to the centre at the end of May", these name no end.
-_EVERYDAY_WORDS = set(VOCABULARY["round_a_matrix"]["everyday"])
+_EVERYDAY_WORDS = set(_ROUND_A_MATRIX["everyday"])
 
 # These may name an end if they stand alone, or with a word for a place. They are never plain.
 _LOOSE_WORDS = {
-    "origin": {*VOCABULARY["round_a_matrix"]["origin"], *VOCABULARY["beside_a_place"]["start"]},
+    "origin": {*_ROUND_A_MATRIX["origin"], *VOCABULARY["beside_a_place"]["start"]},
     "destination": {
-        *VOCABULARY["round_a_matrix"]["destination"],
+        *_ROUND_A_MATRIX["destination"],
         *VOCABULARY["beside_a_place"]["end"],
     },
 }

@@ -17,6 +17,7 @@ NEUTRAL_WORDS = set(VOCABULARY["fillers"]["values"])  # for a list's only value
 # These give a value's unit or its period, and so leave no doubt of what it is.
 _UNIT_WORDS = {word for unit in UNITS for word in WORDS_FOR[unit]}
 _UNIT_WORDS |= set(VOCABULARY["fillers"]["units"])
+_LONGEST_NAME = 300  # a longer one is a whole row, split at the wrong delimiter
 _START_OF_UNIT = re.compile(r"(?i)[(\[/]|[ _]per[ _]")
 _TIME_OF_DAY = re.compile(r"\b(time per (hour|day)|of (the )?day|24 ?h\w*|hh ?mm|clock)\b")
 
