@@ -27,7 +27,7 @@ $(SITE): $(READY) $(SOURCES)
 
 # The browser tests look at the built site, so it is built first if it is missing or stale.
 test: $(SITE)
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder --nbval-lax --nbval-current-env \
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder --nbval-lax --nbval-current-env \
 		tests adlib chapters coursework/source
 
 quick: $(READY)
