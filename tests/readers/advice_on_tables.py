@@ -51,6 +51,8 @@ mend(
     HALVES.assign(bid=range(12)),
     HALVES.assign(bid=1),
 )
+BY_MODE = pd.concat([HALVES.assign(mode="car"), arcs().assign(mode="Total")])
+mend("those trips count twice", partial(N, repeats="sum"), BY_MODE, HALVES)
 retry(
     "demand could be",
     partial(N, arcs().rename(columns={"demand": "trips"}).assign(flow=9)),
@@ -95,7 +97,7 @@ case(
         travel_time=TURNED.rename_axis(index="destination", columns="origin"),
     ),
 )
-FOREIGN = "Nach/Von" + DEMANDS[DEMANDS.index(",") :]
+FOREIGN = "Dokąd/Skąd" + DEMANDS[DEMANDS.index(",") :]
 retry("does not know the words in the corner", partial(M, FOREIGN), take="origins")
 retry("origins is 'top'", partial(M, DEMANDS), bad={"origins": "top"}, good={"origins": "rows"})
 retry("it is for a matrix", N, bad={"origins": "rows"})

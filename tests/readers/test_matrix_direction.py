@@ -42,8 +42,9 @@ def beside(heading, row):
 
 
 def test_exits_down_the_side():
-    with pytest.raises(ValueError, match="'Entry stop ->'.*origins='columns'"):
+    with pytest.warns(AdlibWarning) as caught:
         read(PUBLISHED)
+    assert "'Entry stop ->' suggests that the origins run along the top" in str(caught[0].message)
     with pytest.warns(AdlibWarning, match="the row 'Entries' and the column 'Exits'"):
         net = read(PUBLISHED, origins="columns")
     assert mill_to_quay(net) == (90, 1) and net.demand.sum() == 270
@@ -53,9 +54,12 @@ def test_exits_down_the_side():
 
 CORNERS = ["To/From", "D\\O", "Exit", "Destinations", "Alighting stop", "Tap out", "Origin →"]
 CORNERS += ["to_from", "↓ To / From →", "From → / To ↓", "Entry -> / Exit", "Origin (columns)"]
-PLAIN = [corner + TOP + BODY for corner in CORNERS]
-PLAIN += [f"{title}\n{TOP}{BODY}" for title in (",,From", ",Entry station\n", "To,From,,Total")]
-PLAIN += [",Origin,March,2024\n" + TOP + BODY, beside("To", 2), beside("Exit", 1)]
+CORNERS += ["Exits", "Arrivals", "dtaz", "dzone", "head", "Destinazione", "Ziel", "Egress"]
+CORNERS += ["To county", "To county \\ From county", "TO_LAD", "To (LSOA)", "Workplace (SA2)"]
+CORNERS += ["Work_MSOA", "Nach/Von", "Naar \\ Van", "From county →"]
+PLAIN = [corner + TOP + BODY for corner in ("Destination", "To zone")]
+PLAIN += [f"{title}\n{TOP}{BODY}" for title in (",,From", "To,From,,Total")]
+PLAIN += [",Origin,March,2024\n" + TOP + BODY, beside("To", 2)]
 PLAIN += ["origin" + TOP + "destination,,,\n" + BODY]
 
 
@@ -69,8 +73,10 @@ def test_a_plain_heading_against_the_default_is_a_question(text):
 
 TITLES = ["Origins in columns", "Rows: exit; columns: entry", "Destination-origin matrix"]
 TITLES += ["Trips from column to row", "Exit stations", ",Home zone", "Off,On"]
+TITLES += [",Entry station\n", ",From county", ",Von", "Origins across the top"]
 LOOSE = [f"{title}\n{TOP}{BODY}" for title in TITLES]
 LOOSE += [corner + TOP + BODY for corner in ("Work/Home", "Off/On", "Zone/Origin", "j/i")]
+LOOSE += [corner + TOP + BODY for corner in CORNERS] + [beside("Exit", 1)]
 
 
 @pytest.mark.parametrize("text", LOOSE)
@@ -88,6 +94,7 @@ def test_the_name_of_a_row_of_totals(name):
 
 
 USUAL = ["From/To", "O-D", "Stop", "stop_id", "From->To", "Destination →", "Off peak", "Work trips"]
+USUAL += ["From county", "To county →", "Trips per head", "Von", "otaz"]
 USUAL = [corner + TOP + BODY for corner in [*USUAL, "Origin ↓ Destination →", "Home/Work"]]
 USUAL += [
     f"{title}\n{TOP}{BODY}"
@@ -98,6 +105,10 @@ USUAL += [
         "Table 1,Entry,Exit",
         "From,2024-01-01,To,2024-02-01",
         "Columns are destinations; rows are origins",
+        "Top 10 origin stations",
+        "Boardings across the network",
+        "Origin-destination flows across London",
+        ",Source: Metro",
         "East Side trips to work",
     )
 ]
@@ -154,7 +165,7 @@ def test_beside_a_list_origins_is_for_the_times():
         read(listed, origins="columns")
 
 
-@pytest.mark.parametrize("corner", ["Nach/Von", "Out/In", "A\\P", "Naar \\ Van"])
+@pytest.mark.parametrize("corner", ["Dokąd/Skąd", "Out/In", "A\\P", "Till \\ Från"])
 def test_a_corner_that_names_both_axes_in_unknown_words_is_a_doubt(corner):
     file = save("od.csv", f"{corner},A,B\nA,0,1\nB,3,0\n")
     with pytest.warns(adlib.AdlibWarning, match="does not know the words.*origins='columns'"):
@@ -166,3 +177,25 @@ def test_a_corner_that_names_both_axes_in_unknown_words_is_a_doubt(corner):
 def test_a_rate_or_a_year_in_the_corner_is_no_doubt(corner):
     file = save("od.csv", f"{corner},A,B\nA,0,1\nB,3,0\n")
     assert adlib.read_network(file, travel_time=1).demand.tolist() == [1, 3]
+
+
+@pytest.mark.parametrize(
+    "index, columns", [("to_county", "from_county"), ("Exits", None), ("dokąd", "skąd")]
+)
+def test_axis_names_that_leave_a_doubt(index, columns):
+    table = frame().rename_axis(index=index, columns=columns)
+    with pytest.warns(AdlibWarning, match=f"{index}.*origins='columns'"):
+        assert mill_to_quay(read_network(table, travel_time=1)) == (10, 1)
+
+
+@pytest.mark.parametrize("names", [("row_0", "col_0"), ("Var1", "Var2"), ("LSOA", "LSOA")])
+def test_axis_names_that_leave_none(names):
+    table = frame().rename_axis(index=names[0], columns=names[1])
+    assert mill_to_quay(read_network(table, travel_time=1)) == (10, 1)
+
+
+def test_the_receipt_quotes_what_was_not_understood():
+    assert "by default; the corner 'Cel' was not understood" in repr(read("Cel" + TOP + BODY))
+    net = read_network(frame("Cel" + TOP + BODY), travel_time=1)
+    assert "the axis name 'Cel' was not understood" in repr(net)
+    assert "understood" not in repr(read("Zone" + TOP + BODY))

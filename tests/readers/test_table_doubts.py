@@ -54,6 +54,10 @@ def test_the_receipt_of_a_list():
         ("from,to,trips,time,boardings", "'from' was taken for origin, and 'boardings' passed"),
         ("from_seq_no,to_seq_no,trips,time,x", "'from_seq_no'.*partly.*'to_seq_no'.*partly"),
         ("from,to,trips,time (waiting),x", "only partly matches"),
+        ("from,to,count,time,ridership", "'ridership' passed over"),
+        ("from,to,count,time,journeys", "'journeys' passed over"),
+        ("from,to,trips,time,pax", "'pax' passed over"),
+        ("from,to,trips,min,max", "'max' passed over"),
         ("from,to,trips (%),time,x", "only partly matches"),
     ],
 )
@@ -157,3 +161,39 @@ def test_the_advice_for_a_matrix_with_no_labels(delimiter):
     advice = re.search(r"pd\.read_csv.*?\)", str(caught.value))[0]
     net = read_network(eval(advice, {"pd": pd, "path": "a.csv"}), travel_time=1)
     assert "8 trips from 2 to 1" in repr(net) and net.demand.sum() == 21
+
+
+def test_a_subtotal_among_the_rows_of_a_pair():
+    text = "from,to,mode,trips\nA,B,car,89\nA,B,bus,1\nA,B,Total,90\nB,A,car,5\n"
+    _, messages = read_with_warnings(text, travel_time=1, repeats="sum")
+    assert "row 4: 'mode' is 'Total'" in messages[0]
+
+
+@pytest.mark.parametrize("label", ["Subtotal North", "North Total", "NA", "Unknown"])
+def test_a_label_that_may_be_no_place(label):
+    with pytest.warns(AdlibWarning, match=f"{label!r} was read as a place"):
+        read(f"from,to,trips\nNan,{label},3\n{label},Nan,1\n", travel_time=1)
+
+
+@pytest.mark.parametrize("first, second", [(2019, 2019), (700, 1730)])
+def test_a_bare_time_that_holds_years_or_clock_times(first, second):
+    rows = f"\nA,B,3,{first}\nB,A,1,{second}\n"
+    with pytest.warns(AdlibWarning, match=f"time of day or a date.*{second}"):
+        read("from,to,trips,time" + rows)
+    assert list(read("from,to,trips,travel_time" + rows).travel_time) == [first, second]
+
+
+def test_names_beside_ids_are_no_rivals():
+    text = "origin,origin_name,destination,destination_name,trips\n"
+    assert read(text + "1,Mill,2,Quay,3\n2,Quay,1,Mill,1\n", travel_time=1).locations == ("1", "2")
+
+
+def test_the_header_of_a_list_from_r_is_quoted():
+    with pytest.raises(ValueError, match="header reads .'', 'Var1', 'Var2', 'Freq'"):
+        read('"","Var1","Var2","Freq"\n"1","A","B",3\n"2","B","A",1\n', travel_time=1)
+
+
+def test_textbook_totals_that_were_rounded():
+    text = "zone,A,B,C,Oi\nA,0,200,300,500\nB,400,0,100,501\nC,0,0,0,1\nDj,400,200,401,1002\n"
+    net, [message] = read_with_warnings(text, travel_time=1)
+    assert "the row 'Dj' and the column 'Oi'" in message and net.demand.sum() == 1000

@@ -14,6 +14,7 @@ import {
 } from "./names.js";
 import { hasWordOfNoPlace, mayCountRiders, roleOf, wordsOf } from "./words.js";
 
+/** @import { Row } from "./text.js" */
 /** The column of each field that the header has. @typedef {Record<string, number>} Columns */
 
 export const NEEDED = [...ENDS, "demand", "travel_time"];
@@ -25,7 +26,7 @@ export function headerScore(row) {
   return NEEDED.filter((field) => candidates(names, field).length).length;
 }
 
-/** The columns, and notes on those that were passed over. @param {string[]} header */
+/** The column of each field, and the names of those left over. @param {string[]} header */
 export function findColumns(header) {
   /** @type {Columns} */
   const columns = {};
@@ -42,13 +43,37 @@ export function findColumns(header) {
   }
 
   const unused = header.filter((name, k) => name && !Object.values(columns).includes(k));
-  const notes = NEEDED.flatMap((field) => doubtsOfColumn(header[columns[field]], field, unused));
-  for (const name of unused.filter(hintsAtAds)) {
+  return { columns, unused };
+}
+
+/** Notes on the columns that were passed over.
+ * @param {string[]} header @param {Columns} columns @param {Row[]} rows */
+export function doubtsOfColumns(header, columns, rows) {
+  const unused = [...header.keys()].filter((k) => header[k] && !Object.values(columns).includes(k));
+  const notes = NEEDED.flatMap((field) => {
+    const taken = columns[field];
+    const namesSamePlaces = (/** @type {number} */ k) =>
+      ENDS.includes(field) && !mayCountRiders(header[k]) && areOneToOne(rows, taken, k);
+    const rivals = unused
+      .filter((k) => isRival(header[k], header[taken], field) && !namesSamePlaces(k))
+      .map((k) => header[k]);
+    return doubtsOfColumn(header[taken], field, rivals);
+  });
+  for (const name of unused.map((k) => header[k]).filter(hintsAtAds)) {
     notes.push(
       `“${name}” was not read as the ads. If it holds them, give the name ad_revenue to it alone.`,
     );
   }
-  return { columns, notes, unused };
+  return notes;
+}
+
+/** Whether each value in one column always goes with the same value in the other.
+ * @param {Row[]} rows @param {number} first @param {number} second */
+function areOneToOne(rows, first, second) {
+  const distinct = (/** @type {number[]} */ columns) =>
+    new Set(rows.map(({ cells }) => JSON.stringify(columns.map((k) => cells[k])))).size;
+  const pairs = distinct([first, second]);
+  return pairs === distinct([first]) && pairs === distinct([second]);
 }
 
 /** The columns that may hold a field. Its own name comes before the other usual ones.
@@ -83,9 +108,8 @@ function requirePlainName(name, field) {
   }
 }
 
-/** @param {string} name @param {string} field @param {string[]} unused */
-function doubtsOfColumn(name, field, unused) {
-  const rivals = unused.filter((other) => isRival(other, name, field));
+/** @param {string} name @param {string} field @param {string[]} rivals */
+function doubtsOfColumn(name, field, rivals) {
   const taken = `“${name}” was taken for ${field}`;
   const advice = `If that is wrong, give the name ${field} to the right column alone.`;
   if (rivals.length) return [`${taken}, and “${rivals.join("”, “")}” passed over. ${advice}`];

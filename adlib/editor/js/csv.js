@@ -1,8 +1,8 @@
 // A city as a CSV file, in the form that adlib.read_network reads.
 
 import { at, BLANK, checked, isCoordinate, Refusal, requireRoom } from "./city.js";
-import { findColumns, headerScore, NEEDED, POSITIONS } from "./columns.js";
-import { busiestArc, doubtsOfCity } from "./inspection.js";
+import { doubtsOfColumns, findColumns, headerScore, NEEDED, POSITIONS } from "./columns.js";
+import { busiestArc, doubtsOfCity, doubtsOfClock } from "./inspection.js";
 import { doubtsOfNames, namesOf } from "./labels.js";
 import { spreadOut } from "./layout.js";
 import { decimalMark, toNumber } from "./numbers.js";
@@ -42,8 +42,9 @@ function asText(name) {
 export function readCsv(text) {
   const content = text.replace(/^\ufeff/, "");
   const header = findHeader(content);
-  const { columns, notes, unused } = at(`Row ${header.number}`, () => findColumns(header.cells));
+  const { columns, unused } = at(`Row ${header.number}`, () => findColumns(header.cells));
   const rows = rowsBelow(header, content);
+  const notes = doubtsOfColumns(header.cells, columns, rows);
 
   const ends = [columns.origin, columns.destination];
   const wasSavedHere = header.cells.join() === SAVED_HEADER.join() && content.includes("\u200b");
@@ -63,6 +64,8 @@ export function readCsv(text) {
     within.set(loop.ends[0], (within.get(loop.ends[0]) ?? 0) + demandOf(loop));
   }
   notes.push(...doubtsOfNames(city.places.map(({ name }) => name)), ...doubtsOfCity(city, within));
+  const times = pairs.map(({ cells }) => toNumber(cells[columns.travel_time], mark));
+  notes.push(...doubtsOfClock(header.cells[columns.travel_time], times));
   if (loops.length) {
     notes.push(
       `Rows from a place to itself are left out: ${loops.length}, from row ${loops[0].number}.`,

@@ -1,5 +1,7 @@
 // Look at a city that was read, for what no real city has, as adlib/readers/inspection.py does.
 
+import { couldBeTimeOfDay } from "./names.js";
+
 /** @import { Arc, City } from "./city.js" */
 
 const ROUNDING = 0.07; // the share by which a total may differ from the sum of its rounded parts
@@ -27,6 +29,21 @@ export function doubtsOfCity(city, within) {
     .map((name, k) => ({ from: k, to: k, demand: within.get(name) ?? 0, time: 0, ad: 0 }))
     .filter((loop) => loop.demand > 0);
   return [...totals(names, arcs, loops), ...longTimes(names, arcs), ...noCycle(arcs)];
+}
+
+/** A bare "time" may say when the trips were made, as in adlib/readers/tables/lists.py.
+ * @param {string} name the column's @param {number[]} cells */
+export function doubtsOfClock(name, cells) {
+  const times = cells.filter((time) => time > 0 && time < Infinity);
+  const areYears = times.every((time) => Number.isInteger(time) && time >= 1950 && time <= 2100);
+  const areQuarterHours = times.every(
+    (time) => time >= 400 && time < 2500 && [0, 15, 30, 45].includes(time % 100),
+  );
+  if (!couldBeTimeOfDay(name) || !(areYears || areQuarterHours)) return [];
+  return [
+    `“${name}” was read as the travel time, but it may be the time of day or a date, as it holds ` +
+      `only numbers such as ${times[0]}. If it is the travel time, name it travel_time.`,
+  ];
 }
 
 /** A row of totals sends each place what all the others send it. A column receives likewise.

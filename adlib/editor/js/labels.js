@@ -1,7 +1,8 @@
 // From the cells at the two ends of the rows to the names of places, as adlib reads them.
 
 import { at, checkedName, Refusal } from "./city.js";
-import { TOTAL } from "./vocabulary.js";
+import { TOTAL, VOCABULARY } from "./vocabulary.js";
+import { wordsOf } from "./words.js";
 
 /** @import { Row } from "./text.js" */
 
@@ -9,7 +10,7 @@ const POINT_ZERO = /^(\p{Nd}+)\.0$/u;
 const TRAILING_ZEROS = /^(\d+)(?:\.0+|(\.\d*[1-9])0+)$/; // as in 7.0 and 7.50
 const WITH_EXPONENT = /^\d([.,]\d+)?e\+\d\d$/i; // as in 2.50171E+14
 const SIX_DIGITS_THEN_ZEROS = /^[1-9]\d{5}0{6,}(\.0)?$/; // the same, read as a number
-const LIKE_A_TOTAL = new RegExp(`^(?:${TOTAL}|\\(blank\\))$`, "i");
+const LIKE_A_TOTAL = new RegExp(`^(?:${TOTAL})$`, "i");
 
 /** The name for each label in these two columns.
  * @param {Row[]} rows @param {number[]} ends @param {boolean} areText whether 7.0 is no number */
@@ -49,7 +50,9 @@ function hasRealDecimals(labels) {
 /** Notes on names that may not be places of their own. @param {string[]} names */
 export function doubtsOfNames(names) {
   const notes = [];
-  const total = names.find((name) => LIKE_A_TOTAL.test(name));
+  const total = names.find(
+    (name) => isLikeATotal(name) || VOCABULARY.labels.no_place.includes(name),
+  );
   if (total) notes.push(`“${total}” was read as a place. If it is none, remove its rows.`);
 
   const allEndInZeros = names.every((name) => SIX_DIGITS_THEN_ZEROS.test(name));
@@ -71,6 +74,13 @@ export function doubtsOfNames(names) {
     );
   }
   return notes;
+}
+
+/** Whether a name is that of a total, or begins or ends as one. @param {string} name */
+function isLikeATotal(name) {
+  const words = wordsOf(name);
+  const outer = [words[0], words[words.length - 1]];
+  return LIKE_A_TOTAL.test(name) || outer.some((word) => VOCABULARY.labels.totals.includes(word));
 }
 
 /** Going by way of capitals makes ß and ss alike. @param {string} name */

@@ -5,7 +5,7 @@ import { hasWordOfNoPlace, roleOf, wordsOf } from "./words.js";
 
 export const ENDS = ["origin", "destination"];
 
-const { fields, fillers, meanings } = VOCABULARY;
+const { fields, fillers, meanings, rivals } = VOCABULARY;
 const TIME_OF_DAY = /\b(time per (hour|day)|of (the )?day|24 ?h\w*|hh ?mm|clock)\b/;
 
 /** These give a value's unit or its period, and so leave no doubt of what it is. */
@@ -41,7 +41,7 @@ export function matchesOnlyPartly(name, field) {
 /** Whether a column could have filled the field for which another was taken.
  * @param {string} name @param {string} taken @param {string} field */
 export function isRival(name, taken, field) {
-  if (isUsualName(name, field)) return true;
+  if (isUsualName(name, field) || castsDoubt(name, taken, field)) return true;
   if (ENDS.includes(field) || isTimeOfDay(name)) return false;
   const role = roleOf(name);
   if (role) return field === "travel_time" && role === "duration";
@@ -50,6 +50,20 @@ export function isRival(name, taken, field) {
   const words = mainWords(name);
   if (words.some((word) => fillers.vague.includes(word))) return false;
   return words.some((word) => fields[field].includes(word));
+}
+
+/** Whether a name that is never taken competes: "pax" with "trips", or "max" with "min".
+ * @param {string} name @param {string} taken @param {string} field */
+function castsDoubt(name, taken, field) {
+  const words = mainWords(name);
+  const doubtful = rivals[lettersOf(taken)] ?? rivals[field] ?? [];
+  return words.length > 0 && words.every((word) => doubtful.includes(word));
+}
+
+/** Whether a name says "time" or "hours", and nothing that makes it the length of a trip.
+ * @param {string} name */
+export function couldBeTimeOfDay(name) {
+  return wordsOf(name).every((word) => /^(time|hours?|h|slots?|daily)$/.test(word));
 }
 
 /** As in adlib/editor/ads.py. "Revenue" alone may be the fares. @param {string} name */

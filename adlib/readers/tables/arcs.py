@@ -15,8 +15,11 @@ from adlib.network import Network
 from adlib.readers.tables.matrices import TOTAL
 from adlib.readers.tables.pairs import NO_TIME, NUMBER_TYPES, Cells, Pairs, is_time
 from adlib.readers.text.cells import first_few, without_case_or_spacing
+from adlib.readers.text.headers import words_of
+from adlib.readers.text.vocabulary import VOCABULARY
 
-_PIVOT_TABLE_BLANK = "(blank)"  # Excel's label for the rows that have none
+_TOTAL_WORDS = set(VOCABULARY["labels"]["totals"])
+_NO_PLACE = set(VOCABULARY["labels"]["no_place"])
 _TRAILING_ZEROS = re.compile(r"^(\d+)(?:\.0+|(\.\d*[1-9])0+)$")  # as in 7.0 and 7.50
 _WITH_EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")  # as in 2.50171E+14
 _SIX_DIGITS_THEN_ZEROS = re.compile(r"[1-9]\d{5}0{6,}(\.0)?")  # the same, read as a number
@@ -35,6 +38,7 @@ def network_of(pairs: Pairs, may_repeat: bool) -> Network:
     _warn_of_rounded_ids(pairs)  # first, since such ids make pairs repeat
     entries = _sort_entries(pairs, may_repeat)
     _warn_of_loops(pairs, entries.loops)
+    _warn_of_subtotals(pairs, entries.repeated)
     _add_up(pairs, entries.repeated)
     _drop_columns_that_differ(pairs, entries.repeated)
 
@@ -107,6 +111,30 @@ def _warn_of_loops(pairs: Pairs, loops: list[int]) -> None:
         )
 
 
+def _warn_of_subtotals(pairs: Pairs, repeated: dict[int, list[int]]) -> None:
+    """One row of a repeated pair may be the total of the others, as a further column says."""
+    for name, cells in pairs.further.items():
+        totals = set(filter(_is_like_a_total, {cell for cell in cells if isinstance(cell, str)}))
+        if not totals:
+            continue
+        for entries in repeated.values():
+            marked = [k for k in entries if isinstance(cells[k], str) and cells[k] in totals]
+            if marked and _differ(cells, entries):
+                k = marked[0]
+                warn(
+                    f"{pairs.name}, row {pairs.row_numbers[k]}: {name!r} is {cells[k]!r}, and the "
+                    "row was added to the others of its pair. If it is their total, those trips "
+                    "count twice. Remove such rows."
+                )
+                return
+
+
+def _is_like_a_total(label: str) -> bool:
+    """Whether a label is that of a total, or begins or ends as one: "Subtotal North"."""
+    words = words_of(label)
+    return bool(TOTAL.fullmatch(label) or _TOTAL_WORDS.intersection(words[:1] + words[-1:]))
+
+
 def _add_up(pairs: Pairs, repeated: dict[int, list[int]]) -> None:
     """Put the total demand and the mean time of each repeated pair in its first entry."""
     for first, entries in repeated.items():
@@ -149,7 +177,7 @@ def _warn_of_rounded_ids(pairs: Pairs) -> None:
 
 
 def _warn_of_labels_like_totals(name: str, labels: list[str]) -> None:
-    odd = [label for label in labels if TOTAL.fullmatch(label) or label == _PIVOT_TABLE_BLANK]
+    odd = [label for label in labels if _is_like_a_total(label) or label in _NO_PLACE]
     if odd:
         others = f" So was {first_few(map(repr, odd[1:]))}." if odd[1:] else ""
         warn(

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from adlib._display import listed
 from adlib.errors import warn
+from adlib.readers.tables.corner import Row
 from adlib.readers.tables.names import (
     could_be_time_of_day,
     has_a_word_for,
@@ -15,6 +16,7 @@ from adlib.readers.tables.names import (
     matches_only_partly,
     may_count_riders,
 )
+from adlib.readers.text.cells import cell_text
 from adlib.readers.text.headers import columns_named, two_columns_error, words_of
 from adlib.readers.text.roles import ENDS
 
@@ -47,14 +49,18 @@ def header_score(header: list[str], given: Mapping[str, str]) -> int:
 
 
 def find_columns(
-    table: str, header: list[str], values: tuple[str, ...], given: Mapping[str, str]
+    table: str,
+    header: list[str],
+    body: Sequence[Row],
+    values: tuple[str, ...],
+    given: Mapping[str, str],
 ) -> Columns:
     """The columns of both ends, of the ``values`` that are wanted, and of all that is left."""
     fields = _choose(table, header, values, given)
     names = {field: header[k] for field, k in fields.items()}
     guessed = {field: name for field, name in names.items() if field not in given}
-    unused = [name for k, name in enumerate(header) if k not in fields.values()]
-    _warn_of_doubts(table, guessed, unused)
+    rivals = {field: _rivals(field, fields, header, body) for field in guessed}
+    _warn_of_doubts(table, guessed, rivals)
     time_name = guessed.get("travel_time", "")
     _warn_if_time_is_a_sum(table, time_name)
     may_be_of_day = "demand" in values and could_be_time_of_day(time_name)
@@ -93,11 +99,33 @@ def _candidates(header: list[str], field: str, given: Mapping[str, str]) -> list
     return [k for k in usual if not may_count_riders(header[k])] or usual
 
 
-def _warn_of_doubts(table: str, guessed: dict[str, str], unused: list[str]) -> None:
+def _rivals(
+    field: str, fields: dict[str, int], header: list[str], body: Sequence[Row]
+) -> list[str]:
+    """The unused columns that could have filled a field. Other names for the same places cannot."""
+    taken = fields[field]
+    rivals = []
+    for k, name in enumerate(header):
+        if k in fields.values() or not is_rival(name, header[taken], field):
+            continue
+        names_places = field in ENDS and not may_count_riders(name)
+        if not (names_places and _are_one_to_one(body, taken, k)):
+            rivals.append(name)
+    return rivals
+
+
+def _are_one_to_one(body: Sequence[Row], first: int, second: int) -> bool:
+    """Whether each value in one column always goes with the same value in the other."""
+    whole_rows = (row for row in body if len(row) > max(first, second))
+    pairs = {(cell_text(row[first]), cell_text(row[second])) for row in whole_rows} - {("", "")}
+    return len(pairs) == len({a for a, _ in pairs}) == len({b for _, b in pairs})
+
+
+def _warn_of_doubts(table: str, guessed: dict[str, str], rivals_of: dict[str, list[str]]) -> None:
     """Say which columns were taken over others, or on the strength of part of their names."""
     doubts = {}
     for field, name in guessed.items():
-        rivals = [repr(other) for other in unused if is_rival(other, name, field)]
+        rivals = [repr(other) for other in rivals_of[field]]
         if rivals:
             doubts[field] = f"{name!r} was taken for {field}, and {listed(rivals)} passed over."
         elif matches_only_partly(name, field):

@@ -4,9 +4,19 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from adlib._display import listed
 from adlib.errors import warn
 from adlib.readers.tables.grids import Grid
-from adlib.readers.tables.headings import OTHER_AXIS, Axis, Hint, hints_in, names_two_axes
+from adlib.readers.tables.headings import (
+    OTHER_AXIS,
+    Axis,
+    Hint,
+    hints_in_name,
+    is_unmistakable,
+    may_name_the_values,
+    names_two_axes,
+    telling_words,
+)
 
 _NAME_THE_AXES = (
     "give travel_time as a DataFrame whose axes are named, as by "
@@ -36,22 +46,41 @@ class Direction(NamedTuple):
 def direction_of(grid: Grid, hints: list[Hint], in_corner: str, told: Told) -> Direction:
     """Which way to read a matrix, given the ``hints`` in the cells round it."""
     index_name, columns_name = grid.axis_names
-    names = hints_in(index_name, "rows") + hints_in(columns_name, "columns")
+    names = hints_in_name(index_name, "rows") + hints_in_name(columns_name, "columns")
     if told.origins and not told.origins_of_source:
         return Direction(told.origins, "as origins= says")
 
     plain_names = [hint for hint in names if hint.is_plain]
-    if _all_agree(plain_names):
+    is_only_a_count = len(names) == 1 and may_name_the_values(names[0].heading)
+    if _all_agree(plain_names) and not is_only_a_count:
         return _as_heading_says(plain_names[0])
     if told.origins:
         return _of_second_matrix(grid.name, names + hints, told.origins)
-    if not names and not hints and names_two_axes(in_corner):
+    if names or hints:
+        return _rows_unless_in_doubt(grid.name, names + hints, told)
+    return _without_hints(grid, in_corner, told)
+
+
+def _without_hints(grid: Grid, in_corner: str, told: Told) -> Direction:
+    """The origins are the rows. Quote what was not understood, and warn if it names both axes."""
+    names = [name for name in grid.axis_names if telling_words(name)]
+    unknown = [f"the axis name {name!r}" for name in names]
+    if telling_words(in_corner):
+        unknown.append(f"the corner {in_corner!r}")
+
+    names_differ = len(names) == 2 and telling_words(names[0]) != telling_words(names[1])
+    if names_differ or names_two_axes(in_corner):
+        where = listed(unknown) if names_differ else f"the corner, {in_corner!r}"
         warn(
-            f"{grid.name}: adlib does not know the words in the corner, {in_corner!r}. The "
+            f"{grid.name}: adlib does not know the words in {where}. The "
             f"origins were taken from the side, but they may run along the top. {_advice(told)}"
         )
+    else:
+        _rows_unless_in_doubt(grid.name, [], told)
+    if not unknown:
         return Direction("rows", "by default")
-    return _rows_unless_in_doubt(grid.name, names + hints, told)
+    verb = "was" if len(unknown) == 1 else "were"
+    return Direction("rows", f"by default; {listed(unknown)} {verb} not understood")
 
 
 def _all_agree(hints: list[Hint]) -> bool:
@@ -81,7 +110,7 @@ def _of_second_matrix(name: str, hints: list[Hint], origins: Axis) -> Direction:
 
 
 def _rows_unless_in_doubt(name: str, hints: list[Hint], told: Told) -> Direction:
-    """Ask if the plain headings put the origins along the top. Warn of any lesser sign of it."""
+    """Ask if an unmistakable heading puts the origins along the top. Warn of any lesser sign."""
     hints = sorted(hints, key=lambda hint: not hint.is_plain)
     contrary = [hint for hint in hints if hint.origins == "columns"]
     agreeing = [hint for hint in hints if hint.origins == "rows"]
@@ -89,7 +118,8 @@ def _rows_unless_in_doubt(name: str, hints: list[Hint], told: Told) -> Direction
 
     if contrary:
         doubt = f"the heading {contrary[0].heading!r} suggests that the origins run along the top"
-        if contrary[0].is_plain and not any(hint.is_plain for hint in agreeing):
+        is_sure = contrary[0].is_plain and is_unmistakable(contrary[0].heading)
+        if is_sure and not any(hint.is_plain for hint in agreeing):
             raise ValueError(f"{name}: {doubt}. {advice}")
     elif told.origins_of_source == "columns" and not agreeing:
         doubt = "in the matrix of demands the origins run along the top"

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from adlib.readers.tables.corner import Corner, Row
 from adlib.readers.text.cells import cell_text, cell_value
 from adlib.readers.text.headers import letters_of, words_of
-from adlib.readers.text.roles import ENDS, WORDS_FOR, role_of
+from adlib.readers.text.roles import ENDS, WORDS_FOR, role_of, suggestion_for
 from adlib.readers.text.vocabulary import VOCABULARY
 
 Axis: TypeAlias = Literal["rows", "columns"]
@@ -25,7 +25,15 @@ _AXIS_OF_WORD: dict[str, Axis] = {
 _ARROW_ACROSS = re.compile(r"\s*([-=]*>+|[→⇒⟶➔➜➡►▶⇨])")
 _ARROW_DOWN = re.compile(r"\s*[↓⇓⬇▼⇩]\s?|\sv$")
 _BETWEEN_PARTS = re.compile(r"[/\\|;,\n]|\s{2,}")
-_TRIP_ENDS_IN_TEXTBOOKS = {"oi": "origin", "dj": "destination"}
+
+# In a title these name no axis if the phrase runs on, as in "Top 10" and "across London".
+_NO_AXIS = re.compile(
+    r"(?i)\b(top|across|side|down|left)"
+    r"(?= +(?!(and|is|are|has|axis|rows?|columns?|labels|the (page|table|sheet))\b)\w)"
+)
+
+TOTALS_IN_TEXTBOOKS = {"oi": "origin", "dj": "destination"}
+"""The usual symbols for the total of each end."""
 
 _ROUND_A_MATRIX = VOCABULARY["round_a_matrix"]
 
@@ -41,6 +49,11 @@ _LOOSE_WORDS = {
     },
 }
 _PLACE_WORDS = {"place", "of", "total", "county", "city", *WORDS_FOR["place"], *WORDS_FOR["id"]}
+_NEUTRAL_WORDS = {*_PLACE_WORDS, *_AXIS_OF_WORD, "stop", "name", "unnamed", "index", "level"}
+
+# After a word for an end, these make it the name of something else, as in "Work trips".
+_MEASURES = {*VOCABULARY["fields"]["demand"], *VOCABULARY["fillers"]["units"], *WORDS_FOR["time"]}
+_LONGEST_NAME = 4  # words
 
 
 class Hint(NamedTuple):
@@ -54,9 +67,50 @@ class Hint(NamedTuple):
 
 def end_named_by(heading: Any) -> str | None:
     """The end, "origin" or "destination", of which a heading is the name."""
+    letters = letters_of(cell_text(heading))
+    for end in ENDS:
+        if letters in VOCABULARY["fields"][end] and letters not in _LOOSE_WORDS[end]:
+            return end
     # "Stop" and "stop_id" head places, whichever end they are.
     role = role_of(re.sub("(?i)stop", "station", cell_text(heading)))
     return role if role in ENDS else None
+
+
+def is_unmistakable(heading: str) -> bool:
+    """Whether a heading is the name of one end, in the commonest of words and with no arrow."""
+    suggestion = suggestion_for(heading)
+    if suggestion is None or _axes_named(_with_arrows_marked(heading)):
+        return False
+    return suggestion.role in ENDS and suggestion.side_word in VOCABULARY["first_choice"]["ends"]
+
+
+def may_name_the_values(heading: str) -> bool:
+    """Whether a heading may say what a matrix counts, as "Exits" may, and not what its axis is."""
+    return letters_of(heading) in _ROUND_A_MATRIX["counts"]
+
+
+def telling_words(heading: Any) -> list[str]:
+    """The words of a heading, but for numbers and those that would suit any axis, as "zone"."""
+    words = words_of(re.sub(r"\d", " ", cell_text(cell_value(heading))))
+    return [word for word in words if word not in _NEUTRAL_WORDS]
+
+
+def hints_in_name(heading: Any, axis: Axis) -> list[Hint]:
+    """What is said by a heading that stands where the name of an axis belongs.
+
+    There it is enough to begin with a word for an end, as "To county" does.
+    """
+    hints = hints_in(heading, axis)
+    if hints:
+        return hints
+    text = cell_text(cell_value(heading))
+    parts = re.split(r"[/\\]", _with_arrows_marked(text))
+    for part, by_position in zip(parts, (axis, OTHER_AXIS[axis]), strict=False):
+        end = _leading_end(part)
+        if end:
+            named = _axes_named(part)
+            hints.append(_hint(text, end, False, named[0] if named else by_position))
+    return hints
 
 
 def hints_in(heading: Any, axis: Axis | None) -> list[Hint]:
@@ -66,7 +120,7 @@ def hints_in(heading: Any, axis: Axis | None) -> list[Hint]:
     or a word such as "columns", overrides this.
     """
     text = cell_text(cell_value(heading))
-    marked = _ARROW_DOWN.sub(" rows ", _ARROW_ACROSS.sub(" →", text))
+    marked = _with_arrows_marked(text if axis else _NO_AXIS.sub("", text))
     parts = _BETWEEN_PARTS.split(marked)
     mentions = [found for part in parts for found in _ends_in(part)]
     axes = _axes_in(parts, len(mentions))
@@ -101,9 +155,9 @@ def hints_round(rows: list[Row], corner: Corner) -> list[Hint]:
     in_corner = text_in_corner(rows, corner)
     if has_row_for_index_name(rows, corner):
         hints = hints_in(rows[corner.row + 1][corner.column], "rows")
-        hints += hints_in(in_corner, "columns")
+        hints += hints_in_name(in_corner, "columns")
     else:
-        hints = hints_in(in_corner, "rows")
+        hints = hints_in_name(in_corner, "rows")
 
     for k in range(corner.column):
         side = [row[k] for row in rows[corner.row + 1 :] if k < len(row)]
@@ -145,6 +199,24 @@ class _Mention(NamedTuple):
 
 def _hint(heading: str, end: str, is_plain: bool, axis: Axis) -> Hint:
     return Hint(heading, end, axis if end == "origin" else OTHER_AXIS[axis], is_plain)
+
+
+def _with_arrows_marked(text: str) -> str:
+    return _ARROW_DOWN.sub(" rows ", _ARROW_ACROSS.sub(" →", text))
+
+
+def _leading_end(part: str) -> str | None:
+    """The end with whose word a short name begins."""
+    words = words_of(part)
+    if not 0 < len(words) <= _LONGEST_NAME:
+        return None
+    first, *rest = words
+    if _MEASURES.intersection(rest) or any(map(str.isdigit, rest[:1])):
+        return None
+    if part.lower().startswith("source:"):  # of the data
+        return None
+    loose = (end for end in ENDS if first in _LOOSE_WORDS[end])
+    return next(loose, end_named_by(first))
 
 
 def _ends_in(part: str) -> Iterator[_Mention]:
@@ -226,7 +298,7 @@ def _hints_above(headings: list[str]) -> list[Hint]:
     """Headings over the columns speak of them, unless they name both ends, as a title would."""
     if set(map(end_named_by, headings)) == set(ENDS):
         return hints_in(" / ".join(headings), None)
-    return [hint for heading in headings for hint in hints_in(heading, "columns")]
+    return [hint for heading in headings for hint in hints_in_name(heading, "columns")]
 
 
 def _hints_in_title(cell: Any, is_side_named: bool) -> list[Hint]:
@@ -240,7 +312,7 @@ def _hints_in_title(cell: Any, is_side_named: bool) -> list[Hint]:
 
 def _hints_in_total(label: Any, axis: Axis) -> list[Hint]:
     text = cell_text(label)
-    end = _TRIP_ENDS_IN_TEXTBOOKS.get(letters_of(text))
+    end = TOTALS_IN_TEXTBOOKS.get(letters_of(text))
     if end:
         return [_hint(text, end, False, axis)]
     if letters_of(text) == "source":  # of the data

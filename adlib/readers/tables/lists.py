@@ -22,6 +22,8 @@ from adlib.readers.text.numbers import DECIMAL_MARKS, to_number
 from adlib.readers.text.roles import ENDS
 
 _ROWS_SAMPLED = 100_000
+_YEARS = set(range(1950, 2101))
+_QUARTER_HOURS = {100 * hour + minute for hour in range(4, 25) for minute in (0, 15, 30, 45)}
 
 
 def list_pairs(grid: Grid, header_row: int, columns: Columns, decimal: str | None) -> Pairs:
@@ -53,17 +55,27 @@ def list_pairs(grid: Grid, header_row: int, columns: Columns, decimal: str | Non
 
 
 def _warn_if_time_is_of_day(pairs: Pairs, column: str) -> None:
-    """A table by hour or period lists a pair several times, under different whole numbers."""
-    times = pairs.travel_time[:_ROWS_SAMPLED]
-    if not all(time % 1 == 0 for time in filter(is_time, set(times))):
-        return
-    rows = set(zip(pairs.origin, pairs.destination, times, strict=False))
-    if len({(origin, destination) for origin, destination, _ in rows}) < len(rows):
+    sign = _sign_of_a_clock(pairs)
+    if sign:
         warn(
             f"{pairs.name}: {column!r} was read as the travel time, but it may be the time of "
-            "day, as one pair is listed under several whole numbers. If it is the travel time, "
+            f"day or a date, as {sign}. If it is the travel time, "
             f"give columns={{'travel_time': {column!r}}}. If not, {HOW_TO_GIVE_TIMES}."
         )
+
+
+def _sign_of_a_clock(pairs: Pairs) -> str | None:
+    """What suggests that the times say when the trips were made, and not how long they took."""
+    times = pairs.travel_time[:_ROWS_SAMPLED]
+    distinct = set(filter(is_time, set(times)))
+    if not distinct or not all(time % 1 == 0 for time in distinct):
+        return None
+    if distinct <= _YEARS or distinct <= _QUARTER_HOURS:
+        return f"it holds only numbers such as {max(distinct):g}"
+    rows = set(zip(pairs.origin, pairs.destination, times, strict=False))
+    if len({(origin, destination) for origin, destination, _ in rows}) < len(rows):
+        return "one pair is listed under several whole numbers"
+    return None
 
 
 def _cells_by_column(grid: Grid, header_row: int) -> tuple[list[int], list[Cells]]:

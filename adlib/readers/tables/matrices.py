@@ -13,6 +13,7 @@ from adlib.readers.tables.corner import Corner
 from adlib.readers.tables.direction import Told, direction_of
 from adlib.readers.tables.grids import Grid, refuse_too_many_rows
 from adlib.readers.tables.headings import (
+    TOTALS_IN_TEXTBOOKS,
     Hint,
     has_row_for_index_name,
     hints_in_margins,
@@ -21,6 +22,7 @@ from adlib.readers.tables.headings import (
 )
 from adlib.readers.tables.pairs import Cells, Pairs, as_labels, as_numbers, with_words_as_values
 from adlib.readers.text.cells import cell_value, first_few, label_key
+from adlib.readers.text.headers import letters_of
 
 TOTAL = re.compile(
     r"(?i)((grand|row|column) )?((sub)?totals?|totaal|totale|sum|summe|somme|gesamt\w*)"
@@ -220,7 +222,8 @@ def _last_line_is_a_sum(lines: Floats) -> bool:
 def _totals_among(labels: list[str], other_axis: list[str], last_adds_up: bool) -> list[int]:
     """The lines of one axis that are totals. A sum that heads both axes may still be a place."""
     is_total = [bool(TOTAL.fullmatch(label)) for label in labels]
-    if last_adds_up and labels[-1] not in other_axis:
+    last_is_a_total = last_adds_up or letters_of(labels[-1]) in TOTALS_IN_TEXTBOOKS
+    if last_is_a_total and labels[-1] not in other_axis:
         is_total[-1] = True
     return [k for k in range(len(labels)) if is_total[k]]
 

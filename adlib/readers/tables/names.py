@@ -60,7 +60,7 @@ def matches_only_partly(name: str, field: str) -> bool:
 
 def is_rival(name: str, taken: str, field: str) -> bool:
     """Whether a column could have filled the field for which another was ``taken``."""
-    if is_usual_name(name, field):
+    if is_usual_name(name, field) or _casts_doubt(name, taken, field):
         return True
     if field in ENDS or _is_time_of_day(name):
         return False
@@ -77,6 +77,14 @@ def could_be_time_of_day(name: str) -> bool:
     """Whether a name says "time" or "hours", and nothing that makes it the length of a trip."""
     words = set(words_of(name))
     return bool(words) and words <= {"time", "hour", "hours", "h", "slot", "slots", "daily"}
+
+
+def _casts_doubt(name: str, taken: str, field: str) -> bool:
+    """Whether a name that is never taken competes: "pax" with "trips", or "max" with "min"."""
+    rivals = VOCABULARY["rivals"]
+    words = _main_words(name)
+    doubtful = rivals.get(letters_of(taken)) or rivals.get(field, [])
+    return bool(words) and words.issubset(doubtful)
 
 
 def _main_words(name: str) -> set[str]:

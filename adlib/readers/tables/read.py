@@ -211,4 +211,5 @@ def _read_pairs(
         }
     if header_score(header, given) < 2:  # a list names both of its ends
         refuse_faulty_matrix(grid, argument, score)
-    return list_pairs(grid, header_row, find_columns(grid.name, header, values, given), decimal)
+    columns = find_columns(grid.name, header, grid.rows[header_row + 1 :], values, given)
+    return list_pairs(grid, header_row, columns, decimal)

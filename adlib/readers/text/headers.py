@@ -35,10 +35,17 @@ def find_header(rows: Iterable[Sequence[Any]], score: Score) -> Header:
     best = Header(0, Rating(0, 0))
     for k, row in enumerate(islice(rows, HEADER_WITHIN)):
         names = [cell_text(cell) for cell in row]
-        rating = Rating(score(names), len(names) - names.count(""))
+        rating = Rating(score(names), _cells_filled(names))
         if rating > best.rating:
             best = Header(k, rating)
     return best
+
+
+def _cells_filled(names: list[str]) -> int:
+    """R and pandas leave the first name blank, above the row numbers. It counts as filled."""
+    if len(names) > 2 and all(names[1:]):
+        return len(names)
+    return len(names) - names.count("")
 
 
 def words_of(name: str) -> list[str]:

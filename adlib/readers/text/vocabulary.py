@@ -6,6 +6,8 @@ They are kept in vocabulary.json, in groups with spaces between the words.
     beside_a_place   words that name an end only beside a place, as "on" does in "On Stop"
     first_choice     in trip records, "start_id" comes before "entry_id", which may number a row
     fields           the words for each column of a list of pairs, beyond those for its two ends
+    rivals           columns that are never taken, but cast doubt on the one that was
+    labels           what marks the label of a total, and the labels that stand for no place
     fillers          words that may stand in the name of such a column, and say little
     round_a_matrix   looser words for the ends, and those that name none within a sentence
 

@@ -18,7 +18,7 @@ DEMAND = (
 )
 TIME = (
     ["travel_time", "Time (min)", "travel_time_min", "minutes", "TravelTime", "mean duration"],
-    ["total_minutes", "hours", "time", "hour", "cost", "Travel time (sum)", "Time (24h)"],
+    ["total_minutes", "hours", "time", "hour", "cost", "Travel time (sum)", "Time (24h)", "min"],
 )
 ADS = (
     [None, "ad_revenue", "ad", "Ad revenue", "Ads", "Ad revenue (USD)"],
@@ -28,7 +28,8 @@ EXTRA = (
     [None, None, "note", "km", "year", "mode"],
     ["count", "time", "start", "end", "origin_name", "ad", "ad_revenue", "demand", "flow", "hour"]
     + ["duration", "origin_x", "revenue", "trips_2020", "wait_time", "start_lat", "from_zone", ""]
-    + ["boardings", "Trip Seconds", "time of day", "demand_2030", "endstation", "start_time"],
+    + ["boardings", "Trip Seconds", "time of day", "demand_2030", "endstation", "start_time"]
+    + ["ridership", "pax", "max"],
 )
 EXTRA_CELLS = (["7", "x", ""], ["1,5", "2.5", "1.234.567", "1,250", "007", "a, b", "1 234,5"])
 LABELS = (
@@ -42,6 +43,7 @@ LABELS = (
         ["Main\r\nSt", 'The "Loop"', "春熙路", "a;b", "a|b"],
         ["Zu\u0308rich", "Zürich", "\u200b=A1", " Mill ", "NA"],
         ["Mill", "Total", "(blank)", "Gesamtsumme", "all"],
+        ["Mill", "Subtotal North", "South Total", "Unknown", "Nan"],
         ["2.50171E+14", "2.50172E+14", "2.5E+14", "7", "8"],
     ],
 )

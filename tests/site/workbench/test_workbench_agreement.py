@@ -30,6 +30,7 @@ DOUBTS = {
     "spelt alike": "were read as two places",
     "a long time": "code for no path",
     "no cycle": "No arc can run",
+    "a clock": "may be the time of day",
     "loops": "from a place to itself",
 }
 
@@ -150,6 +151,7 @@ def test_files_on_which_the_readers_could_part(read_both):
 
 def test_generated_files_are_read_alike_or_refused(read_both):
     files = [generated_file(seed) for seed in range(500)]
+    files += [f"from,to,trips,time\nA,B,3,{t}\nB,A,1,{t}".encode() for t in (2019, 1730, 1731)]
     readings = agreed_readings(files, read_both(files))
     assert len(readings) > 250
     assert sum(not reading.doubts for reading in readings) > 150
@@ -160,9 +162,15 @@ def test_generated_files_are_read_alike_or_refused(read_both):
 def test_a_plain_file_still_opens_beside_a_column_that_could_be_a_rival(read_both):
     tops = ["from,to,trips,time,boardings", "from,to,trips,time,wait_time"]
     tops += ["origin,destination,demand,time,count", "from,to,Trips (thousands),time,km"]
+    tops += ["from,to,count,time,ridership", "from,to,trips,time,pax", "from,to,trips,min,max"]
     files = [f"{top}\nA,B,3,1,7\nB,A,1,1,8".encode() for top in tops]
     right = shuttle("A", "B", doubts=["a column"])
     assert read_both(files) == [(right, right)] * len(files)
+
+
+def test_names_beside_ids_are_no_doubt_in_either(read_both):
+    file = b"origin,origin_name,destination,trips,time\nA,Mill,B,3,1\nB,Quay,A,1,1"
+    assert read_both([file]) == [(shuttle("A", "B"),) * 2]
 
 
 def test_damaged_files_are_read_alike_or_refused(read_both):
