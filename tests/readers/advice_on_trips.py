@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zipfile
 from functools import partial
 from pathlib import Path
@@ -137,6 +138,29 @@ DOCKS = trips().assign(start_dock_number=range(6), end_dock_number=range(6))
 retry("passing over 'start_dock_number'", partial(T, DOCKS), take="columns")
 PLANNED = trips().rename(columns={"started_at": "planned_start_time"})
 retry("taken for start_time, though its name only partly", partial(T, PLANNED), take="columns")
+TRANSIT = trips().set_axis(["start_time", "end_time", "checkin_stop", "checkout_stop"], axis=1)
+retry(
+    "in transit a trip starts with the check-in",
+    partial(T, TRANSIT),
+    good={"columns": {"origin": "checkin_stop", "destination": "checkout_stop"}},
+)
+HUBS = trips().set_axis(["start_time", "end_time", "start_hub", "end_hub"], axis=1)
+retry(
+    "passing over 'start_hub'",
+    partial(T, HUBS.assign(start_dock=range(6), end_dock=range(6))),
+    good={"columns": {"origin": "start_hub", "destination": "end_hub"}},
+)
+
+
+def with_rows_repeated(message):
+    scope = {"pd": pd, "frame": pd.read_csv("trips.csv")}
+    exec(re.search("frame = .*(?=, and give)", message)[0], scope)
+    return adlib.read_trips(scope["frame"])
+
+
+case("a count of trips.*repeat its rows", lambda: T(trips().assign(trips=5)), with_rows_repeated, 5)
+mend("a count of trips. If it is not, drop", T, trips().assign(count=range(6)))
+case("not whole.*read_network", lambda: T(trips().assign(flow=0.5)), lambda _: N())
 EUROPE = POINTS.replace("^-73", "8", regex=True)
 EUROPE_IN_MAY = EUROPE.replace("04-16", "05-16", regex=True)
 case(
@@ -177,6 +201,14 @@ retry(
 SECONDS = [60 * minutes for minutes in MINUTES.values()]
 LASTING = trips().drop(columns="ended_at").assign(duration=SECONDS)
 retry("seconds or minutes", partial(T, LASTING), take="columns")
+IN_SECONDS = LASTING.rename(columns={"duration": "trip_seconds"})
+IN_MAY = IN_SECONDS.replace("04-16", "05-16", regex=True)
+case(
+    "different units. Convert them",
+    lambda: two(IN_SECONDS, IN_MAY.assign(trip_seconds=MINUTES.values())),
+    lambda _: two(IN_SECONDS, IN_MAY),
+    days=2,
+)
 retry("times suggest", partial(T, trips().assign(trip_minutes=SECONDS)), take="columns")
 retry(
     "no other start settles", partial(T, trips("2018-04-05", form="%d/%m/%Y %R")), take="dayfirst"

@@ -38,7 +38,6 @@ def read_with_one_warning(source, **options):
         ("On Stop", "Off Stop"),
         ("Productions", "Attractions"),
         ("origins", "destinations"),
-        ("Check-out station", "Check-in station"),
         ("STARTSTATION", "ENDSTATION"),
         ("start_id", "stop_id"),
         ("boardingstop", "alightingstop"),

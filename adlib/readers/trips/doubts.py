@@ -10,7 +10,16 @@ from adlib._display import listed
 from adlib.errors import warn
 from adlib.readers.files.database import Table
 from adlib.readers.text.numbers import to_number
-from adlib.readers.text.roles import DURATIONS, ENDS, IN_UTC, TIMES
+from adlib.readers.text.roles import (
+    BY_NAME,
+    COORDINATES,
+    DURATIONS,
+    END_AT,
+    ENDS,
+    IN_UTC,
+    TIMES,
+    suggestion_for,
+)
 from adlib.readers.trips.candidates import (
     ANY_TIME,
     CELLS_JUDGED,
@@ -18,12 +27,14 @@ from adlib.readers.trips.candidates import (
     candidates_of,
     has_dates_and_times,
 )
-from adlib.readers.trips.columns import Layout, given_roles
+from adlib.readers.trips.columns import Layout, given_roles, name_column
+from adlib.readers.trips.other_places import cells_side_by_side, other_places
 from adlib.readers.trips.publishers import is_known_choice
 from adlib.readers.trips.receipt import some_files
 from adlib.readers.trips.times import date_column, mostly
 
 _ROUNDING = 0.2  # the share by which one duration may differ from itself in a coarser unit
+_TWO_FACED = {"start": "checkout", "end": "checkin"}  # so in bike hire; transit has the reverse
 
 
 class Doubt(NamedTuple):
@@ -31,12 +42,17 @@ class Doubt(NamedTuple):
 
     role: str
     taken: str
-    passed_over: tuple[str, ...]  # if there is none, the name matches only in part
+    passed_over: tuple[str, ...]
+    may_be_reversed: bool  # with neither of these, the name matches only in part
 
     def __str__(self) -> str:
         choice = f"{self.taken!r} was taken for {self.role}"
         if self.passed_over:
-            return f"{choice}, passing over {listed(map(repr, self.passed_over))}"
+            choice += f", passing over {listed(map(repr, self.passed_over))}"
+        if self.may_be_reversed:
+            return f"{choice}, as in bike hire, though in transit a trip starts with the check-in"
+        if self.passed_over:
+            return choice
         return f"{choice}, though its name only partly matches"
 
 
@@ -62,6 +78,7 @@ def warn_of_doubts(layouts: Sequence[Layout], given: Mapping[str, Any]) -> None:
 def _doubts_of(layout: Layout, given: Mapping[str, Any]) -> Iterator[Doubt]:
     table = layout.table
     used = _columns_used(layout)
+    unknown_places = other_places(table, set(layout.roles.values()))
     for role, candidates in candidates_of(table, given_roles(table, given)).items():
         taken = next((each for each in candidates if each.column in used), None)
         if taken is None:
@@ -69,12 +86,38 @@ def _doubts_of(layout: Layout, given: Mapping[str, Any]) -> Iterator[Doubt]:
         rivals = [
             other.column
             for other in candidates
-            if other != taken and _is_a_rival(table, role, taken, other)
+            if other != taken and _is_a_rival(layout, role, taken, other)
         ]
         rivals += _other_durations(layout, role)
         rivals += _other_full_dates(layout, role, used)
-        if rivals or taken.says.unknown:
-            yield Doubt(role, table.header[taken.column], tuple(table.header[k] for k in rivals))
+        rivals += _with_other_labels(table, taken.column, unknown_places.get(role, []))
+        may_be_reversed = _may_be_reversed(layout, role, taken, used)
+        if rivals or taken.says.unknown or may_be_reversed:
+            passed_over = tuple(table.header[k] for k in rivals)
+            yield Doubt(role, table.header[taken.column], passed_over, may_be_reversed)
+
+
+def _may_be_reversed(layout: Layout, role: str, taken: Candidate, used: set[int]) -> bool:
+    """Whether a place is that of a check-in or check-out, and no time shows which comes first."""
+    if role not in ENDS + COORDINATES or taken.says.side_word not in _TWO_FACED.values():
+        return False
+    for side in END_AT:
+        for time in (f"{side}_time", f"{side}_date"):
+            says = suggestion_for(layout.name_of(time)) if layout.roles.get(time) in used else None
+            if says and says.side_word == _TWO_FACED[side]:
+                return False
+    return True
+
+
+def _with_other_labels(table: Table, taken: int, columns: list[int]) -> list[int]:
+    """The columns that do more than give the places of the one that was taken another name."""
+    return [k for k in columns if not (_decides(table, taken, k) and _decides(table, k, taken))]
+
+
+def _decides(table: Table, first: int, second: int) -> bool:
+    """Whether each cell of the first column always has the same cell of the second beside it."""
+    pairs = _pairs_of_cells(table, first, second)
+    return len(pairs) == len({cell for cell, _ in pairs})
 
 
 def _columns_used(layout: Layout) -> set[int]:
@@ -88,15 +131,16 @@ def _columns_used(layout: Layout) -> set[int]:
     return used | {date for date in dates if date is not None}
 
 
-def _is_a_rival(table: Table, role: str, taken: Candidate, other: Candidate) -> bool:
+def _is_a_rival(layout: Layout, role: str, taken: Candidate, other: Candidate) -> bool:
     """Whether the other column could have been meant, and would have given something else."""
+    table = layout.table
     cells = table.sample_of(other.column)
     if is_known_choice(table.header[taken.column], table.header[other.column]):
         return False
     if not cells or cells == table.sample_of(taken.column):
         return False
     if role in ENDS:
-        return not _tells_of_the_same_place(table, taken, other)
+        return not _tells_of_the_same_place(layout, role, taken, other)
     if role in TIMES:
         is_the_same_in_utc = other.says.kind == IN_UTC and other.says.unknown == taken.says.unknown
         return not is_the_same_in_utc and _are_alike_in_form(table.sample_of(taken.column), cells)
@@ -108,25 +152,26 @@ def _are_alike_in_form(times: list[str], cells: list[str]) -> bool:
     return mostly(ANY_TIME, cells[:CELLS_JUDGED]) or not mostly(ANY_TIME, times[:CELLS_JUDGED])
 
 
-def _tells_of_the_same_place(table: Table, taken: Candidate, other: Candidate) -> bool:
+def _tells_of_the_same_place(layout: Layout, end: str, taken: Candidate, other: Candidate) -> bool:
     """Whether the other column is the place's own name or id, or a fact such as its capacity."""
     ours, theirs = taken.says, other.says
     if (ours.nouns, ours.unknown) == (theirs.nouns, theirs.unknown):
-        return ours.kind != theirs.kind
+        if ours.kind == theirs.kind:
+            return False
+        if BY_NAME in (ours.kind, theirs.kind) or other.column == name_column(layout, end):
+            return True  # ids are checked against their names once all the rows are read
     if ours.nouns and theirs.nouns and ours.nouns != theirs.nouns:
         return False
 
     # The names leave it open, as "Start Terminal" and "Start Station" do, so the cells must agree.
-    pairs = _pairs_of_cells(table, taken.column, other.column)
-    follows_ours = len(pairs) == len({cell for cell, _ in pairs})
-    decides_ours = len(pairs) == len({cell for _, cell in pairs})
+    follows_ours = _decides(layout.table, taken.column, other.column)
+    decides_ours = _decides(layout.table, other.column, taken.column)
     is_a_fact = len(theirs.unknown) > len(ours.unknown)
     return follows_ours and (decides_ours or is_a_fact)
 
 
 def _pairs_of_cells(table: Table, first: int, second: int) -> set[tuple[str, str]]:
-    rows = [row for row in table.sample if len(row) > max(first, second)]
-    return {(row[first], row[second]) for row in rows if row[first] and row[second]}
+    return set(cells_side_by_side(table, first, second))
 
 
 def _other_full_dates(layout: Layout, role: str, used: set[int]) -> list[int]:

@@ -27,6 +27,7 @@ from adlib.readers.files.sheets import sheets_as_text
 from adlib.readers.files.walk import Walk
 from adlib.readers.text.headers import given_columns
 from adlib.readers.text.roles import ROLES
+from adlib.readers.trips.amounts import warn_of_counted_rows, warn_of_odd_durations
 from adlib.readers.trips.columns import Layout, header_score
 from adlib.readers.trips.dates import day_comes_first, warn_of_doubtful_starts
 from adlib.readers.trips.delimited import open_delimited
@@ -215,6 +216,8 @@ def _load(
     for layout, order in zip(layouts, orders, strict=True):
         with reading(layout.table.name):
             _load_file(loader, layout, order, decimal)
+            warn_of_counted_rows(layout)
+    warn_of_odd_durations(layouts, loader.blocks)
 
 
 def _load_file(loader: Loader, layout: Layout, dayfirst: bool | None, decimal: str | None) -> None:
