@@ -15,6 +15,7 @@ from adlib._series import (
     is_by_arc,
     is_by_location,
     is_series,
+    refuse_a_list_by_location,
     warn_if_it_could_be_by_location,
     warn_if_not_in_order,
 )
@@ -44,17 +45,18 @@ class Allowed(NamedTuple):
 
 
 _NOT_NEGATIVE = Allowed(0, np.inf, "Give a finite number of 0 or more.")
-_FLAGS = Allowed(0, np.inf, "Give True or False.", gaps=True)
+_FLAGS = Allowed(-np.inf, np.inf, "Give True or False.", gaps=True)
 FINITE = Allowed(-np.inf, np.inf, "Give a finite number.")
 NUMBER_OR_GAP = Allowed(-np.inf, np.inf, "Give a number, or NaN to leave it blank.", gaps=True)
 
 
 def require_network(net: object) -> None:
-    if not isinstance(net, Network):
-        raise ValueError(
-            f"net is a {type(net).__name__}, not a Network. "
-            "Build one with adlib.Network.from_arcs or adlib.read_network."
-        )
+    if isinstance(net, Network):
+        return
+    advice = "Build one with adlib.Network.from_arcs or adlib.read_network."
+    if hasattr(net, "to_directed"):
+        advice = "Convert it with adlib.Network.from_networkx."
+    raise ValueError(f"net is a {type(net).__name__}, not a Network. {advice}")
 
 
 def require_dense(net: Network, what: str) -> None:
@@ -110,13 +112,25 @@ def flags_per_arc(net: Network, value: PerArc, name: str) -> Mask:
     if unknown.any():
         arc = net.arcs[int(unknown.argmax())]
         warn(f"{name} of arc {arc!r} is missing, and was taken as False. Give True or False.")
-    return flags > 0
+    return (flags != 0) & ~unknown
+
+
+def flags_per_location(net: Network, value: PerLocation, name: str) -> Mask:
+    """True or False for each location. One that is left out or missing is False."""
+    return np.nan_to_num(per_location(net, value, name, allowed=_FLAGS)) != 0
 
 
 def texts_per_arc(net: Network, value: Any, name: str) -> list[str]:
     """A text for each arc. One that is left out gets an empty text."""
-    given = _in_arc_order(net, value, name, missing=None)
-    return _texts(given, name, "arc", len(net.demand))
+    texts = [as_text(entry) for entry in entries(_in_arc_order(net, value, name, missing=None))]
+    size = len(net.demand)
+    if len(texts) != size:
+        warn(
+            f"{name} has length {len(texts)} but the network has {size} arcs. The texts went to "
+            "the arcs in the order of net.arcs, as far as both go. Give one text for each, or a "
+            "mapping from some of the arcs."
+        )
+    return [texts[k] if k < len(texts) else "" for k in range(size)]
 
 
 def texts_per_location(net: Network, value: Any, name: str) -> dict[Hashable, str]:
@@ -162,6 +176,7 @@ def location_bids(net: Network, bids: PerArc, name: str = "bids") -> Floats:
     require_network(net)
     if is_by_location(net, bids, name):
         return frozen(_offers_by_location(net, bids, name)[net.head])
+    refuse_a_list_by_location(net, bids, name)
     amounts = per_arc(net, bids, name)
     warn_if_it_could_be_by_location(net, bids, name)
     return amounts
@@ -183,6 +198,8 @@ def offers_of(net: Network, bids: PerArc, kind: str) -> tuple[Floats, Indices]:
             bidders = per_location(net, dict.fromkeys(as_mapping(bids), 1), "bids") > 0
         return frozen(offers[net.head]), np.flatnonzero(bidders)
 
+    if kind == "location":
+        refuse_a_list_by_location(net, bids, "bids")
     amounts = per_arc(net, bids, "bids")
     bidding = amounts > 0
     if not bidding.any():
@@ -221,6 +238,9 @@ def _in_location_order(net: Network, value: Any, name: str, missing: float | Non
     for place in given:
         if place not in places:
             raise ValueError(_not_a_location(net, place, name))
+    left_out = [place for place in net.locations if place not in given]
+    if left_out and missing is None:
+        raise ValueError(f"{name} of {left_out[0]!r} is missing. {FINITE.advice}")
     return [given.get(place, missing) for place in net.locations]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -23,6 +24,14 @@ _IF_INFINITE = {
     "parking cost": "no waiting",
 }
 _MOST_LISTED = 5
+
+
+@dataclass(frozen=True)
+class ByEach:
+    """A setting with a value for each period or each location, and not for each arc."""
+
+    noun: str
+    values: NDArray[Any]
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
@@ -48,9 +57,9 @@ def table_html(summary: str, frame: pd.DataFrame) -> str:
 def with_settings(result: Result, **settings: Any) -> Result:
     """Let a new result remember what it was solved with. Nothing is put in words until it shows.
 
-    A setting is a number, a text, a tuple of the numbers that were tried, an array by arc, or an
-    array with a row for each fleet. None stands for no limit. The settings are no field of the
-    result, so that its constructor, its equality and older pickles know nothing of them.
+    A setting is a number, a text, a tuple of the numbers that were tried, an array by arc, a
+    ``ByEach``, or an array with a row for each fleet. None stands for no limit. The settings are no
+    field of the result, so that its constructor, equality and older pickles know nothing of them.
     """
     vars(result)["_settings"] = settings
     return result
@@ -80,7 +89,9 @@ def _setting(name: str, value: Any) -> str:
     if isinstance(value, str):
         return f"{name} {value}"
     if isinstance(value, np.ndarray):
-        return _by_arc(name, value)
+        return _by_each(name, value)
+    if isinstance(value, ByEach):
+        return _by_each(name, value.values, value.noun)
     if isinstance(value, tuple):
         return _tried(name, value)
     if name in _COUNTS:
@@ -90,23 +101,23 @@ def _setting(name: str, value: Any) -> str:
     return f"{name} {_number(value)}"
 
 
-def _by_arc(name: str, values: NDArray[Any]) -> str:
+def _by_each(name: str, values: NDArray[Any], noun: str = "arc") -> str:
     low, high = _number(values.min()), _number(values.max())
     if name in _OFFERS and not values.any():
         return f"no {name}"
     if low == high:
         return f"{name} {low}"
     if name in _OFFERS and not values.all():
-        return f"{name} up to {high} on {np.count_nonzero(values):,} of {len(values):,} arcs"
-    return f"{name} from {low} to {high} by arc"
+        return f"{name} up to {high} on {np.count_nonzero(values):,} of {len(values):,} {noun}s"
+    return f"{name} from {low} to {high} by {noun}"
 
 
 def _by_fleet(name: str, rows: NDArray[Any]) -> list[str]:
     if (rows == rows[0]).all():
-        return [f"{_by_arc(name, rows[0])} for every fleet"]
-    phrases = [f"{_by_arc(name, row)} for fleet {f}" for f, row in enumerate(rows[:_MOST_LISTED])]
+        return [f"{_by_each(name, rows[0])} for every fleet"]
+    phrases = [f"{_by_each(name, row)} for fleet {f}" for f, row in enumerate(rows[:_MOST_LISTED])]
     if len(rows) > _MOST_LISTED:
-        phrases.append(f"{_by_arc(name, rows[_MOST_LISTED:].max(axis=0))} at most for the rest")
+        phrases.append(f"{_by_each(name, rows[_MOST_LISTED:].max(axis=0))} at most for the rest")
     return phrases
 
 

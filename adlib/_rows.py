@@ -5,12 +5,8 @@ pandas is slow to import, so a Series is known by its attributes.
 
 from __future__ import annotations
 
-import json
-import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from datetime import date, timedelta
-from functools import cache
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
@@ -27,38 +23,17 @@ def is_by_arc(value: Any) -> bool:
     """Whether this is a mapping, or a pandas object with pairs in its index."""
     if isinstance(value, Mapping):
         return True
-    return hasattr(value, "iloc") and len(value) > 0 and isinstance(value.index[0], tuple)
+    if not hasattr(value, "iloc"):
+        return False
+    return isinstance(value.index[0], tuple) if len(value) > 0 else value.index.nlevels == 2
 
 
-def as_mapping(value: Any, name: str = "The Series") -> dict[Any, Any]:
-    """A mapping or a Series as a dict. An index with its destination first is turned round."""
-    if not is_series(value):
-        return dict(value)
-    if value.index.nlevels == 2 and _destination_is_first(*value.index.names):
-        value = value.swaplevel()
-    if value.index.has_duplicates:
-        twice = value.index[value.index.duplicated()].tolist()[0]
-        raise ValueError(f"{name} has two entries for {twice!r}. Give only one.")
-    return dict(value.items())
-
-
-def _destination_is_first(first_name: Hashable, second_name: Hashable) -> bool:
-    """Whether the names of two levels are like "dropoff_zone" and "pickup_zone", in that order."""
-    if str(first_name).lower() in ("destination", "to"):
-        return True
-    first, second = _words(first_name), _words(second_name)
-    return bool((first - second) & _words_for("end") and (second - first) & _words_for("start"))
-
-
-def _words(name: Hashable) -> set[str]:
-    return {word.lower() for word in re.findall("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", str(name))}
-
-
-@cache
-def _words_for(meaning: str) -> set[str]:
-    """The words for one end of a trip, from the vocabulary that the readers use."""
-    text = (files("adlib") / "readers/text/vocabulary.json").read_text("utf-8")
-    return set(json.loads(text)["meanings"][meaning].split())
+def is_mask(value: Any) -> bool:
+    """Whether this is a list, an array or a Series of True and False."""
+    if not isinstance(value, Sequence | np.ndarray) and not is_series(value):
+        return False
+    marks = [mark for mark in entries(value) if not is_missing(mark)]
+    return len(marks) > 0 and all(isinstance(mark, bool | np.bool_) for mark in marks)
 
 
 def entries(values: Any) -> list[Any]:

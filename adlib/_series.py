@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
-import numpy as np
-
+from adlib._ends import as_mapping as as_mapping, end_named
 from adlib._rows import (
-    as_mapping as as_mapping,
     entries,
     is_by_arc as is_by_arc,
+    is_mask as is_mask,
+    is_missing,
     is_series as is_series,
 )
 from adlib.errors import warn
@@ -25,17 +25,12 @@ def by_location(net: Network, value: Any, name: str) -> dict[Any, Any] | None:
 
 
 def _series_by_location(net: Network, value: Any, name: str) -> dict[Any, Any] | None:
+    value = _with_own_labels(net, value)
     keys, places = value.index.tolist(), set(net.locations)
+    if has_default_index(value):
+        return _numbered_series(net, value, name)
     if places.issuperset(keys):
-        if _has_default_index(value) and keys and keys != list(net.locations):
-            warn(
-                f"{name} is a Series whose index could be locations or row numbers. It was read "
-                "by location. If that is right, give its to_dict(). If it is in the order of "
-                "net.locations, give its to_numpy()."
-            )
         return as_mapping(value, name)
-    if _has_default_index(value):
-        return None
     if len(keys) != len(places) or is_by_arc(value) or _names_some_location(net, keys):
         return as_mapping(value, name)  # the caller names the key that is not a location
     warn(
@@ -46,10 +41,36 @@ def _series_by_location(net: Network, value: Any, name: str) -> dict[Any, Any] |
     return None
 
 
+def _with_own_labels(net: Network, series: Any) -> Any:
+    """A Series whose keys are the locations as text, or in tuples of one, by the locations."""
+    keys, places = series.index.tolist(), set(net.locations)
+    if places.issuperset(keys):
+        return series
+    spelt = {str(place): place for place in net.locations}
+    bare = [key[0] if isinstance(key, tuple) and len(key) == 1 else key for key in keys]
+    own = [key if key in places else spelt.get(key, key) for key in bare]
+    return series if own == keys else series.set_axis(own).rename_axis("location")
+
+
+def _numbered_series(net: Network, series: Any, name: str) -> dict[Any, Any] | None:
+    """A Series indexed 0, 1, 2 and so on is read by position, unless it fits only by location."""
+    keys = series.index.tolist()
+    if not set(net.locations).issuperset(keys):
+        return None
+    is_whole = len(keys) == len(net.locations)
+    if keys and keys != list(net.locations):
+        warn(
+            f"{name} is a Series whose index could be locations or row numbers. It was read by "
+            f"{'position' if is_whole else 'location'}. For values by location, give its "
+            "to_dict(). If it is in the order of net.locations, give its to_numpy()."
+        )
+    return None if is_whole else as_mapping(series, name)
+
+
 def marked_keys(value: Any, name: str) -> list[Any]:
-    """The keys of a mapping or a Series, apart from those whose value is False."""
+    """The keys of a mapping or a Series, apart from those whose value is False, 0 or missing."""
     marks = as_mapping(value, name)
-    return [key for key, mark in marks.items() if mark is not False and mark is not np.False_]
+    return [key for key, mark in marks.items() if not is_missing(mark) and mark]
 
 
 def rows_of(table: Any, known: Collection[Hashable]) -> list[Any]:
@@ -59,7 +80,7 @@ def rows_of(table: Any, known: Collection[Hashable]) -> list[Any]:
     """
     if not hasattr(table, "iterrows"):
         return entries(table)
-    labelled_down = set(table.index) <= set(known) and not _has_default_index(table)
+    labelled_down = set(table.index) <= set(known) and not has_default_index(table)
     if labelled_down and not set(table.columns) <= set(known):
         table = table.T
     return [row for _, row in table.iterrows()]
@@ -110,6 +131,17 @@ def warn_if_it_could_be_by_location(net: Network, value: Any, name: str) -> None
         )
 
 
+def refuse_a_list_by_location(net: Network, value: Any, name: str) -> None:
+    """Bids with no labels are read by arc. Advise labels if there is one for each location."""
+    count = len(net.locations)
+    is_list = isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1
+    if is_list and not is_by_arc(value) and len(value) == count != len(net.demand):
+        raise ValueError(
+            f"{name} has shape ({count},) but the network has {len(net.demand)} arcs. For a bid "
+            f"at each of the {count} locations, give dict(zip(net.locations, {name}))."
+        )
+
+
 def warn_if_not_in_order(net: Network, series: Any, name: str) -> None:
     """A Series is to be read by position. Warn if its index suggests something else.
 
@@ -119,7 +151,11 @@ def warn_if_not_in_order(net: Network, series: Any, name: str) -> None:
     keys = index.tolist()
     if _is_in_arc_order(net, series):
         return
-    if set(keys) == set(net.locations) and index.is_unique and not isinstance(keys[0], int):
+    lists_origins = keys == labels(net, net.tail) and index.name is not None
+    lists_an_end = lists_origins or keys == labels(net, net.head)
+    is_numbered = all(isinstance(key, int) for key in keys)
+    is_by_place = set(keys) == set(net.locations) and index.is_unique
+    if is_by_place and not (is_numbered or lists_an_end):
         raise ValueError(
             f"{name} is a Series by location, but it needs a value for each arc. Index it by "
             "origin and destination, or give a mapping from arcs."
@@ -127,21 +163,23 @@ def warn_if_not_in_order(net: Network, series: Any, name: str) -> None:
 
     is_location = index.astype(str).isin([str(place) for place in net.locations])
     # A few row numbers can match locations by chance. Text cannot.
-    names_locations = is_location.all() if isinstance(keys[0], int) else is_location.any()
-    if not index.is_monotonic_increasing:
-        doubt = "is out of order"
+    names_locations = is_location.all() if is_numbered else is_location.any()
+    remedy = "index it by origin and destination"
+    if is_numbered and not (index.is_monotonic_increasing or lists_an_end):
+        doubt, remedy = "is out of order", f"undo any sorting with sort_index(), or {remedy}"
     elif names_locations:
         doubt = "seems to hold locations"
+    elif not is_numbered:
+        doubt = "holds neither arcs nor row numbers"
     else:
         return
     warn(
         f"{name} is a Series whose index {doubt}. It was read by position, in the order of "
-        "net.arcs. If that is right, give its to_numpy(). If not, undo any sorting with "
-        "sort_index(), or index it by origin and destination."
+        f"net.arcs. If that is right, give its to_numpy(). If not, {remedy}."
     )
 
 
-def _has_default_index(table: Any) -> bool:
+def has_default_index(table: Any) -> bool:
     """Whether the index is the 0, 1, 2 and so on that pandas gives when it is told nothing."""
     return table.index.name is None and table.index.tolist() == list(range(len(table)))
 
@@ -149,7 +187,7 @@ def _has_default_index(table: Any) -> bool:
 def _is_plain_list(net: Network, value: Any) -> bool:
     """Whether this is a list, a tuple, or a Series whose index says no more than they do."""
     if is_series(value):
-        return _has_default_index(value) and not _could_be_locations(net, value)
+        return has_default_index(value) and not _could_be_locations(net, value)
     return isinstance(value, list | tuple)
 
 
@@ -157,10 +195,12 @@ def _is_in_arc_order(net: Network, series: Any) -> bool:
     """Whether the index counts the arcs, or lists one end of each."""
     index = series.index
     keys = index.tolist()
-    if keys in (list(range(len(keys))), labels(net, net.head)):
-        return True
-    # With no name and no repeats, the origins could as well be a plain list of the locations.
-    return keys == labels(net, net.tail) and (index.name is not None or index.has_duplicates)
+    ends = {"origin": labels(net, net.tail), "destination": labels(net, net.head)}
+    end = end_named(index.name)
+    if end is not None and set(keys) <= set(net.locations):
+        return keys == ends[end]
+    # With no repeats, either end could as well be a plain list of the locations.
+    return keys == list(range(len(keys))) or (keys in ends.values() and index.has_duplicates)
 
 
 def _names_some_location(net: Network, keys: list[Any]) -> bool:
@@ -179,7 +219,7 @@ def _holds_row_numbers(net: Network, series: Any) -> bool:
         return False
     has_repeats = len(distinct) < arcs
     all_locations = distinct <= set(net.locations)
-    return has_repeats or not all_locations or _has_default_index(series)
+    return has_repeats or not all_locations or has_default_index(series)
 
 
 def _could_be_locations(net: Network, series: Any) -> bool:

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from adlib._display import counted, table_html
-from adlib._rows import as_mapping, checked_numbers, entries, is_by_arc, is_series, number_locations
+from adlib._ends import as_mapping, destination_first
+from adlib._rows import checked_numbers, entries, is_by_arc, is_series, number_locations
 from adlib.errors import warn
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 
 _FIELDS = ("origin", "destination", "demand", "travel_time")
+_ORDER = "adlib_order"  # the edge attribute that holds an arc's place in net.arcs
 _LEAST_ARGUMENTS = 8  # the fields of a Network that have no default
 
 
@@ -174,7 +176,10 @@ class Network:
         columns = {} if columns is None else dict(columns)
         others = {"destination": destination, "demand": demand, "travel_time": travel_time}
         _warn_if_sorted_apart(origin, others | columns)
+        ends_are_plain = not is_series(origin)
         origin, destination = entries(origin), entries(destination)
+        if ends_are_plain:
+            _warn_if_out_of_order(others | columns, origin, destination)
         _check_lengths(origin, {"destination": destination})
         demand = entries(_in_row_order("demand", demand, origin, destination))
         travel_time = entries(_in_row_order("travel_time", travel_time, origin, destination))
@@ -232,7 +237,8 @@ class Network:
         """
         edges = _edges_of(graph)
         attributes = [data for _, _, data in edges]
-        names = dict.fromkeys(name for data in attributes for name in data if name not in _FIELDS)
+        taken = (*_FIELDS, _ORDER)
+        names = dict.fromkeys(name for data in attributes for name in data if name not in taken)
         columns = {
             name: np.fromiter((data.get(name) for data in attributes), dtype=object)
             for name in names
@@ -370,7 +376,7 @@ class Network:
         networkx.DiGraph
             An edge for each arc, with every column as an attribute. Pairs that have only a
             travel time are no edges, and go in ``graph.graph["empty_pairs"]``. A graph does not
-            keep its edges in the order given, so that goes in ``graph.graph["arc_order"]``.
+            keep its edges in the order given, so each has its place as ``adlib_order``.
         """
         import networkx as nx
 
@@ -382,7 +388,7 @@ class Network:
         edges = list(zip(origins, destinations, attributes, strict=True))
         graph.add_edges_from(edges[: self._size])
         graph.graph["empty_pairs"] = edges[self._size :]
-        graph.graph["arc_order"] = list(self.arcs)
+        nx.set_edge_attributes(graph, self._arc_numbers, _ORDER)
         return graph
 
     def __repr__(self) -> str:
@@ -481,6 +487,22 @@ def _warn_if_sorted_apart(origin: Any, columns: Mapping[str, Any]) -> None:
             )
 
 
+def _warn_if_out_of_order(
+    columns: Mapping[str, Any], origin: list[Hashable], destination: list[Hashable]
+) -> None:
+    """Warn of a Series whose row numbers are shuffled, when origin has none to compare."""
+    for name, values in columns.items():
+        if not is_series(values) or values.index.dtype.kind not in "iu":
+            continue
+        lists_an_end = values.index.tolist() in (origin, destination)
+        if not (values.index.is_monotonic_increasing or lists_an_end):
+            warn(
+                f"{name} is a Series whose index is out of order. It was read by position. If "
+                "that is right, give its to_numpy(). If not, undo any sorting with sort_index()."
+            )
+            return
+
+
 def _in_row_order(name: str, values: Any, origin: list[Any], destination: list[Any]) -> Any:
     """A column that is labelled by pairs of locations, in the order of the rows."""
     if not is_by_arc(values):
@@ -503,10 +525,11 @@ def _is_read_by_position(name: str, series: Any, pairs: list[Arc]) -> bool:
     keys = series.index.tolist()
     if keys == pairs or set(keys).isdisjoint(pairs):
         return True
-    given_backwards = keys == [(j, i) for i, j in pairs] and not any(series.index.names)
+    lean = destination_first(series.index)
+    given_backwards = keys == [(j, i) for i, j in pairs] and lean >= 0
     if len(keys) != len(pairs) or (set(keys) == set(pairs) and not given_backwards):
         return False
-    if list(as_mapping(series, name)) != pairs:
+    if not (given_backwards and lean > 0):
         warn(
             f"{name} is a Series whose index does not follow origin and destination. It was read "
             "by position. If that is right, give its to_numpy(). If not, give its to_dict()."
@@ -548,10 +571,8 @@ def _outlines_of(
 
 def _edges_in_arc_order(graph: nx.Graph) -> list[tuple[Hashable, Hashable, dict[str, Any]]]:
     """The edges that ``to_networkx`` made, in their old order, and then any others."""
-    old_arcs = [(i, j) for i, j in graph.graph.get("arc_order", ()) if i in graph and j in graph]
-    old_place = {arc: k for k, arc in enumerate(old_arcs)}
     edges = graph.to_directed().edges(data=True)
-    return sorted(edges, key=lambda edge: old_place.get(edge[:2], len(old_arcs)))
+    return sorted(edges, key=lambda edge: float(edge[2].get(_ORDER, np.inf)))
 
 
 def _edges_of(graph: nx.Graph) -> list[tuple[Hashable, Hashable, dict[str, Any]]]:

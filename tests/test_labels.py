@@ -6,6 +6,7 @@ tried in every form, or listed as not being by arc or by location.
 
 import dataclasses
 import inspect
+import warnings
 from collections.abc import Callable, Mapping
 from functools import cache
 from typing import NamedTuple
@@ -239,7 +240,7 @@ def test_labels_in_any_order_mean_what_the_plain_array_does(name, form):
 def test_a_wrong_length_and_an_unknown_label_do_not_pass(name, key):
     sample = sample_for(name, key)
     for values in (sample.values[:-1], [*sample.values, sample.values[0]]):
-        with pytest.raises(ValueError):
+        with pytest.raises(AdlibWarning if key == "labels" else ValueError):
             call(name, **{key: values})
 
     stranger = "Moon" if sample.labels == PLACES else ("Quay", "Moon")
@@ -258,8 +259,22 @@ def test_a_sorted_column_is_not_read_in_silence(name, key):
 
 @pytest.mark.parametrize("name", [name for name in FUNCTIONS if "net" in parameters(name)])
 def test_a_networkx_graph_is_not_a_network(name):
-    with pytest.raises(ValueError, match="net is a DiGraph, not a Network"):
+    with pytest.raises(ValueError, match="net is a DiGraph, not a Network.*from_networkx"):
         call(name, net=nx.DiGraph(ARCS))
+
+
+@pytest.mark.parametrize("name", [n for n in dict(CASES) if n.startswith(("checks", "reference"))])
+def test_a_check_gives_like_warnings_as_one(name):
+    samples = {key: sample_for(name, key) for key in parameters(name) if sample_for(name, key)}
+    shuffled = {
+        key: pd.Series(sample.values, range(len(sample.values), 0, -1))
+        for key, sample in samples.items()
+        if sample.labels == ARCS
+    }
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        call(name, **shuffled)
+    assert sum("out of order" in str(warning.message) for warning in caught) == 1
 
 
 def test_a_day_takes_one_mapping_for_all_its_periods():
@@ -291,8 +306,8 @@ def test_an_index_of_locations_is_not_read_by_position():
     net, numbers = ring(2, 0, 1), [10, 11, 12]
     assert by_location(net, pd.Series(numbers).rename_axis("zone")) == [12, 10, 11]
     assert by_location(net, pd.Series(numbers, [1, 2, 0])) == [11, 12, 10]
-    with pytest.warns(AdlibWarning, match="read by location.*to_dict.*to_numpy"):
-        assert by_location(net, pd.Series(numbers)) == [12, 10, 11]
+    with pytest.warns(AdlibWarning, match="read by position.*to_dict.*to_numpy"):
+        assert by_location(net, pd.Series(numbers)) == [10, 11, 12]
     for bids in (pd.Series([0.1, 0.9, 0.1], [1, 2, 0]), pd.Series([0, 0, 1]).rename_axis("zone")):
         assert adlib.select_location(net, bids).choice == 2
     with pytest.raises(ValueError, match="by location, but it needs a value for each arc"):
@@ -307,7 +322,7 @@ def test_row_numbers_are_read_by_position():
 @pytest.mark.parametrize(
     ("value", "message"),
     [
-        (pd.Series([1, 2, 3], ["3", "2", "1"]), "'3' is not a location.*such as 1"),
+        (pd.Series([1, 2, 3], ["4", "2", "1"]), "'4' is not a location.*such as 1"),
         (pd.Series([1, 2, 3], [1, 2, 4]), "4 is not a location"),
         (pd.Series([1, 2, 3], [1, 2, 2]), "two entries for 2"),
         (pd.Series([1, 2]), r"shape \(2,\) but the network has 3 locations"),
@@ -338,6 +353,14 @@ def test_a_list_of_bids_that_fits_both_the_arcs_and_the_locations(form):
         (["dropoff_zone", "pickup_zone"], (2, 1)),
         (["DOLocationID", "PULocationID"], (2, 1)),
         (["to_stop", "from_stop"], (2, 1)),
+        (["dolocationid", "pulocationid"], (2, 1)),
+        (["head", "tail"], (2, 1)),
+        (["term_node", "init_node"], (2, 1)),
+        ([None, "origin"], (2, 1)),
+        (["dest", None], (2, 1)),
+        (["j", "i"], (2, 1)),
+        (["j", "k"], (1, 2)),
+        (["home", "work"], (1, 2)),
         (["from_stop", "to_stop"], (1, 2)),
         (["stop", "next_stop"], (1, 2)),
     ],

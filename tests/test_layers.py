@@ -13,6 +13,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     {"_display", "_docstrings", "_rows"},
     {"errors"},
+    {"_ends"},
     {"network"},
     {"_series", "_cycles"},
     {"_arguments", "_lists", "curves", "examples", "readers"},

@@ -170,7 +170,7 @@ def equilibrium(
       and no ad revenue for fleet 1.
     """
     ads = ads_by_fleet(net, ad_revenues)
-    arc_cost = _common_cost(net, cost, fleets=len(ads))
+    arc_cost = common_cost(net, cost, fleets=len(ads))
     found = _solve(net, margin=1 + ads - arc_cost)
     if not found.payoff.any():
         warn_that_nothing_runs(net)
@@ -191,7 +191,7 @@ def ads_by_fleet(net: Network, ad_revenues: Any) -> Floats:
     return ads
 
 
-def _common_cost(net: Network, cost: PerArc, fleets: int) -> Floats:
+def common_cost(net: Network, cost: PerArc, fleets: int) -> Floats:
     """The checked cost of each arc. The fleets share it, though a list may be meant by fleet."""
     arcs = len(net.demand)
     by_arc = Meaning("arc", "dict(zip(net.arcs, cost))")

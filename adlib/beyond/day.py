@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from adlib._cycles import warn_that_nothing_runs, why_no_arc_can_run
-from adlib._display import above_settings, counted, table_html, with_settings
+from adlib._display import ByEach, above_settings, counted, table_html, with_settings
 from adlib._docstrings import fill_docstring
 from adlib._periods import Day, Hours, PerPeriod, read_day
 from adlib.beyond._waiting import Candidate, candidates
@@ -188,8 +188,19 @@ def daily_prices(
     if best.payoff == 0:
         _warn_that_nothing_runs(day)
     return with_settings(
-        best, cost=day.cost, ad_revenue=day.ad_revenue, parking_cost=day.parking_cost
+        best,
+        cost=_as_setting(day, day.cost),
+        ad_revenue=_as_setting(day, day.ad_revenue),
+        parking_cost=day.parking_cost,
     )
+
+
+def _as_setting(day: Day, values: Floats) -> Floats | ByEach:
+    """The values of the rides, or of the periods if each period has only one."""
+    periods = [rides for rides in day.split(values) if len(rides) > 0]
+    if any(rides.min() < rides.max() for rides in periods):
+        return values
+    return ByEach("period", np.array([rides[0] for rides in periods]))
 
 
 def _warn_that_nothing_runs(day: Day) -> None:

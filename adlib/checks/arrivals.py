@@ -17,12 +17,14 @@ from adlib._docstrings import fill_docstring
 from adlib.beyond.arrivals import random_arrivals
 from adlib.checks.verdict import TOLERANCE, Check, total, unless
 from adlib.electrical import outflow
+from adlib.errors import like_warnings_as_one
 from adlib.extended import optimal_plan
 from adlib.network import Floats, Network
 from adlib.reference.arrivals import best_policy_payoff, markov_chain
 
 
 @fill_docstring
+@like_warnings_as_one()
 def mean_values(
     net: Network,
     price: PerArc,
@@ -89,6 +91,7 @@ def mean_values(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def equal_availability(net: Network, price: PerArc, fleet: int) -> Check:
     """Check that balanced prices serve the same share of random riders at every location.
 
@@ -136,6 +139,7 @@ def equal_availability(net: Network, price: PerArc, fleet: int) -> Check:
 
 
 @fill_docstring
+@like_warnings_as_one()
 def fluid_bound(
     net: Network,
     fleet: int,
@@ -189,6 +193,7 @@ def fluid_bound(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def square_root_bound(net: Network, price: PerArc, fleet: int) -> Check:
     """Check that a large fleet with balanced prices loses few of its random riders.
 

@@ -16,7 +16,7 @@ from adlib import formulas, reference
 from adlib._arguments import PerArc, costs, per_arc
 from adlib._docstrings import fill_docstring
 from adlib._series import rows_of
-from adlib.beyond.competition import ads_by_fleet, equilibrium, gain_bounds
+from adlib.beyond.competition import ads_by_fleet, common_cost, equilibrium, gain_bounds
 from adlib.certificate import GAP_LIMIT
 from adlib.checks.verdict import TOLERANCE, Check, arc_names, stand_alone_payoff, unless
 from adlib.electrical import outflow
@@ -26,6 +26,7 @@ from adlib.pricing import optimal_prices
 
 
 @fill_docstring
+@like_warnings_as_one()
 def best_replies(
     net: Network,
     ad_revenues: Sequence[PerArc] = (0.0, 0.0),
@@ -69,6 +70,7 @@ def best_replies(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def rival_flows(
     net: Network, ad_revenues: Sequence[PerArc] = (0.0, 0.0), cost: PerArc = 0.6
 ) -> Check:
@@ -104,6 +106,7 @@ def rival_flows(
     'outside'
     """
     ads = ads_by_fleet(net, ad_revenues)
+    cost = common_cost(net, cost, fleets=len(ads))
     solo = np.array([net.demand * (1 - formulas.price(net, cost, own)) for own in ads])
     flows = 2 * solo - 2 / (len(ads) + 1) * solo.sum(axis=0)
     unmet = unless((flows / net.demand).min() >= -GAP_LIMIT, "the formula gives a negative flow")
@@ -143,6 +146,7 @@ def alike_fleets(
     'holds'
     """
     ads = ads_by_fleet(net, ad_revenues)
+    cost = common_cost(net, cost, fleets=len(ads))
     monopoly = np.array([optimal_prices(net, cost, own).flow for own in ads])
     flows = 2 / (len(ads) + 1) * monopoly
     unmet = unless((ads == ads[0]).all(), "the fleets' margins differ")
@@ -150,6 +154,7 @@ def alike_fleets(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def fleet_payoffs(
     net: Network,
     ad_revenues: Sequence[PerArc] = (0.0, 0.0),
@@ -200,6 +205,7 @@ def fleet_payoffs(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def gain_bound(
     net: Network,
     ad_revenues: Sequence[PerArc] = (0.0, 0.0),

@@ -19,6 +19,7 @@ from adlib._series import rows_of
 from adlib.beyond.day import daily_prices, in_layers, in_parallel
 from adlib.checks.verdict import TOLERANCE, Check, arc_names, total, unless
 from adlib.circuit import Circuit
+from adlib.errors import like_warnings_as_one
 from adlib.network import Floats
 from adlib.pricing import dual_terms
 from adlib.reference.day import daily_prices as reference_day
@@ -28,6 +29,7 @@ _ROUNDING = 1e-9
 
 
 @fill_docstring
+@like_warnings_as_one()
 def daily_duality(
     hours: Hours,
     cost: PerPeriod = 0.6,
@@ -89,6 +91,7 @@ def daily_duality(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def parallel_hours(
     hours: Hours, cost: PerPeriod = 0.6, ad_revenue: PerPeriod = 0.0, parking_cost: float = 0.0
 ) -> Check:
@@ -131,6 +134,7 @@ def parallel_hours(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def separate_hours(
     hours: Hours, cost: PerPeriod = 0.6, ad_revenue: PerPeriod = 0.0, parking_cost: float = math.inf
 ) -> Check:
@@ -183,6 +187,7 @@ def separate_hours(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def parking_slope(
     hours: Hours, cost: PerPeriod = 0.6, ad_revenue: PerPeriod = 0.0, *, parking_cost: float
 ) -> Check:

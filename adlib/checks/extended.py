@@ -15,6 +15,7 @@ from adlib._docstrings import fill_docstring
 from adlib.checks.verdict import TOLERANCE, Check, total, unless
 from adlib.curves import DemandCurve, Exponential, Uniform
 from adlib.electrical import drop
+from adlib.errors import like_warnings_as_one
 from adlib.experiments import select_by_bound
 from adlib.extended import Plan, optimal_plan
 from adlib.network import Network
@@ -23,6 +24,7 @@ _UNIFORM = Uniform()
 
 
 @fill_docstring
+@like_warnings_as_one()
 def extended_duality(
     net: Network,
     cost: PerArc = 0.6,
@@ -72,6 +74,7 @@ def extended_duality(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def vehicle_value(
     net: Network,
     cost: PerArc = 0.6,
@@ -135,6 +138,7 @@ def vehicle_value(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def payoff_and_rent(
     net: Network,
     cost: PerArc = 0.6,
@@ -195,6 +199,7 @@ def payoff_and_rent(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def extended_search(
     net: Network,
     bids: PerArc,

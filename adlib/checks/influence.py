@@ -17,6 +17,7 @@ from adlib._arguments import PerArc, per_arc
 from adlib._docstrings import fill_docstring
 from adlib.checks.verdict import TOLERANCE, Check, arc_names, closed_arcs, unless
 from adlib.electrical import laplacian
+from adlib.errors import like_warnings_as_one
 from adlib.influence import price_sensitivity
 from adlib.network import Arc, Floats, Mask, Network
 
@@ -26,6 +27,7 @@ _SLOPE_TOLERANCE = 10 * TOLERANCE
 
 
 @fill_docstring
+@like_warnings_as_one()
 def sensitivity(net: Network, arc: Arc, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
     """Check that four resistances give each price's response to an ad on one arc.
 
@@ -62,6 +64,7 @@ def sensitivity(net: Network, arc: Arc, cost: PerArc = 0.6, ad_revenue: PerArc =
 
 
 @fill_docstring
+@like_warnings_as_one()
 def open_arc_sensitivity(
     net: Network, arc: Arc, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0
 ) -> Check:
@@ -102,6 +105,7 @@ def open_arc_sensitivity(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def sign_rules(net: Network, arc: Arc, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
     """Check which way an ad moves the prices of the arcs that touch the sponsored one.
 
@@ -147,6 +151,7 @@ def sign_rules(net: Network, arc: Arc, cost: PerArc = 0.6, ad_revenue: PerArc = 
 
 
 @fill_docstring
+@like_warnings_as_one()
 def complete_graph(net: Network, arc: Arc, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
     """Check that, in a perfectly even city, an ad moves only the prices of arcs that touch it.
 
@@ -195,6 +200,7 @@ def complete_graph(net: Network, arc: Arc, cost: PerArc = 0.6, ad_revenue: PerAr
 
 
 @fill_docstring
+@like_warnings_as_one()
 def cut_vertex(
     net: Network,
     arc: Arc,

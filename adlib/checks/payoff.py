@@ -22,6 +22,7 @@ from adlib.pricing import optimal_prices
 
 
 @fill_docstring
+@like_warnings_as_one()
 def payoff_formula(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
     """Check that the effective resistances give the fleet's best payoff.
 
@@ -56,6 +57,7 @@ def payoff_formula(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -
 
 
 @fill_docstring
+@like_warnings_as_one()
 def surplus_formula(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
     """Check that the effective resistances give the riders' surplus at the best prices.
 
@@ -100,6 +102,7 @@ def surplus_formula(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) 
 
 
 @fill_docstring
+@like_warnings_as_one()
 def payoff_twice_surplus(
     net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0, *, fleet: float = math.inf
 ) -> Check:
@@ -208,6 +211,7 @@ def payoff_slope(net: Network, arc: Arc, cost: PerArc = 0.6, ad_revenue: PerArc 
 
 
 @fill_docstring
+@like_warnings_as_one()
 def delta(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
     """Check that the function Δ, by which advertisers are ranked, is the best payoff.
 
@@ -241,6 +245,7 @@ def delta(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
 
 
 @fill_docstring
+@like_warnings_as_one()
 def delta_in_one_line(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
     """Check that the need for balance costs a quarter of the power lost in the city's circuit.
 

@@ -18,11 +18,13 @@ from adlib.checks.verdict import (
 )
 from adlib.circuit import Circuit
 from adlib.electrical import components, drop
+from adlib.errors import like_warnings_as_one
 from adlib.network import Network
 from adlib.pricing import dual_terms, optimal_prices
 
 
 @fill_docstring
+@like_warnings_as_one()
 def kkt_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
     """Check that the potentials and multipliers of the optimum give its prices.
 
@@ -59,6 +61,7 @@ def kkt_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Ch
 
 
 @fill_docstring
+@like_warnings_as_one()
 def potentials(
     net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0, *, shift: PerLocation = 0.0
 ) -> Check:
@@ -112,6 +115,7 @@ def potentials(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def resistance_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
     """Check that the effective resistances give the best prices.
 
@@ -158,6 +162,7 @@ def resistance_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0
 
 
 @fill_docstring
+@like_warnings_as_one()
 def open_arc_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
     """Check that the resistances of the open arcs give the best prices, when others are closed.
 
@@ -203,6 +208,7 @@ def open_arc_prices(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) 
 
 
 @fill_docstring
+@like_warnings_as_one()
 def open_condition(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
     """Check that the price formula is right whenever demand is close enough to balance.
 
@@ -243,6 +249,7 @@ def open_condition(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -
 
 
 @fill_docstring
+@like_warnings_as_one()
 def dual_minimum(net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0) -> Check:
     """Check that the least value of the dual function is the best payoff.
 

@@ -24,6 +24,7 @@ from adlib.checks.verdict import (
     total,
     unless,
 )
+from adlib.errors import like_warnings_as_one
 from adlib.network import Floats, Network
 
 Kind: TypeAlias = Literal["arc", "location"]
@@ -32,6 +33,7 @@ _FINER = 1e-3
 
 
 @fill_docstring
+@like_warnings_as_one()
 def best_arc(net: Network, bids: PerArc, cost: PerArc = 0.6) -> Check:
     """Check that the arc with the top score has the best advertiser.
 
@@ -67,6 +69,7 @@ def best_arc(net: Network, bids: PerArc, cost: PerArc = 0.6) -> Check:
 
 
 @fill_docstring
+@like_warnings_as_one()
 def smallest_resistance(net: Network, bids: PerArc, cost: PerArc = 0.6) -> Check:
     """Check that, among arcs that are otherwise alike, the smallest resistance wins.
 
@@ -102,6 +105,7 @@ def smallest_resistance(net: Network, bids: PerArc, cost: PerArc = 0.6) -> Check
 
 
 @fill_docstring
+@like_warnings_as_one()
 def best_location(net: Network, bids: PerArc, cost: PerArc = 0.6) -> Check:
     """Check that the location with the top score has the best advertiser.
 
@@ -137,6 +141,7 @@ def best_location(net: Network, bids: PerArc, cost: PerArc = 0.6) -> Check:
 
 
 @fill_docstring
+@like_warnings_as_one()
 def three_step_search(
     net: Network, bids: PerArc, cost: PerArc = 0.6, *, kind: Kind = "arc"
 ) -> Check:
@@ -178,6 +183,7 @@ def three_step_search(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def dual_bound_search(
     net: Network, bids: PerArc, cost: PerArc = 0.6, *, kind: Kind = "arc"
 ) -> Check:
@@ -219,6 +225,7 @@ def dual_bound_search(
 
 
 @fill_docstring
+@like_warnings_as_one()
 def best_advertisers(
     net: Network, advertisers: Mapping[Any, PerArc], limit: int, cost: PerArc = 0.6
 ) -> Check:

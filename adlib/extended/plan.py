@@ -14,7 +14,7 @@ from adlib._cycles import warn_that_nothing_runs
 from adlib._display import solved_with, table_html
 from adlib._docstrings import fill_docstring
 from adlib._lists import Meaning, doubt_list, doubt_square
-from adlib._rows import to_floats
+from adlib._rows import is_by_arc, to_floats
 from adlib.curves import DemandCurve, Uniform, curve_in_words
 from adlib.errors import SolverError, like_warnings_as_one
 from adlib.extended.problem import Problem
@@ -289,7 +289,8 @@ def optimal_plans(
         What it costs to drive a rider for one time slot, as for :func:`optimal_plan`.
     ad_revenues : list with an entry for each problem, or array with a row for each
         What advertisers pay the fleet for each time slot of a ride. An entry is a number, an
-        array in arc order, a mapping from arcs, or a column name.
+        array in arc order, a mapping from arcs, or a column name. A DataFrame that is indexed by
+        arcs has a column for each problem.
     demand_curve : DemandCurve
         How many people ride at each price.
     %(empty_move_cost)s
@@ -356,6 +357,7 @@ def _ads_by_problem(net: Network, ad_revenues: Any) -> Floats:
             "for each. For a single problem, call optimal_plan."
         )
 
+    ad_revenues = _with_arcs_across(ad_revenues)
     arcs = len(net.demand)
     if getattr(ad_revenues, "shape", None) == (arcs, arcs):
         doubt_square(ad_revenues, "ad_revenues", row="problem")
@@ -374,6 +376,11 @@ def _ads_by_problem(net: Network, ad_revenues: Any) -> Floats:
         by_arc = Meaning("arc", "[ad_revenues]")
         doubt_list(rows, "ad_revenues", arcs, taken=by_problem, other=by_arc)
     return np.array([per_arc(net, row, f"ad_revenues[{k}]") for k, row in enumerate(rows)])
+
+
+def _with_arcs_across(table: Any) -> Any:
+    """A DataFrame that is indexed by arcs, turned round. Anything else stays as it is."""
+    return table.T if is_by_arc(table) and not is_by_arc(table.T) else table
 
 
 def _is_faultless(net: Network, ads: Floats) -> bool:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from adlib._docstrings import fill_docstring
-from adlib._series import as_mapping, is_series
+from adlib.errors import warn
 from adlib.plots.axis import Axis
 from adlib.plots.drawing.key import AREA_OPACITY, BAR_OPACITY
 from adlib.plots.drawing.marks import WIDTH, Dot, Mark, Path, Text, box
@@ -18,6 +17,7 @@ from adlib.plots.drawing.text import text_width
 from adlib.plots.figure import Panel, drawing_of
 from adlib.plots.formatting import number
 from adlib.plots.layout.chart_frame import SLACK, Frame, height_for_rows
+from adlib.plots.layout.rows import at_levels, in_order_of, in_row_order
 
 _DOT_RADIUS = 3.5
 _RING_RADIUS = 6
@@ -117,7 +117,8 @@ class Chart(Panel):
         Parameters
         ----------
         x, y : float or array
-            The points. A single number is shared by all of them.
+            The points. A single number is shared by all of them. With one point to a named
+            row, an ``x`` or ``tooltips`` whose keys are the rows' names is matched by them.
         %(colour)s
         %(key_label)s
         hollow : bool
@@ -134,6 +135,9 @@ class Chart(Panel):
         -------
         %(same_chart)s
         """
+        names = list(self._frame.rows.values())
+        x = at_levels(names, x, y, "x", np.nan)
+        tooltips = in_order_of(x, at_levels(names, tooltips, y, "tooltips", ""))
         pixels = self._frame.pixels(x, y)
         if tooltips is None:
             tooltips = self._row_tooltips(x, y, label) if self._frame.rows else ""
@@ -211,9 +215,17 @@ class Chart(Panel):
         -------
         %(same_chart)s
         """
-        values, start = self._in_row_order(values, "values"), self._in_row_order(start, "start")
+        names = list(self._frame.rows.values())
+        values = in_row_order(names, values, "values", np.nan)
+        start = in_row_order(names, start, "start", 0)
         rows = np.arange(np.size(values))
-        colours = [colour] * len(rows) if isinstance(colour, str) else colour
+        colour = in_row_order(names, colour, "colour", "muted")
+        colours = [colour] * len(rows) if isinstance(colour, str) else list(colour)
+        if len(colours) != len(rows):
+            raise ValueError(
+                f"colour has length {len(colours)} but values has {len(rows)}. Give one colour "
+                "for all the bars, or one for each."
+            )
         starts = self._frame.moved_inside(self._frame.pixels(start, rows))
         ends = self._frame.moved_inside(self._frame.pixels(values, rows))
         tips = self._row_tooltips(values, rows, label)
@@ -278,21 +290,6 @@ class Chart(Panel):
     def _add(self, *marks: Mark) -> None:
         drawing_of(self).marks.extend(marks)
 
-    def _in_row_order(self, values: Any, name: str) -> ArrayLike:
-        """Values that are labelled with the rows' names, from the top. Others stay as they are."""
-        if not (isinstance(values, Mapping) or is_series(values)):
-            return values
-        names = list(self._frame.rows.values())
-        keys = [str(key) for key in values.keys()]
-        if keys != names and set(keys) == set(names):
-            by_name = {str(key): value for key, value in as_mapping(values, name).items()}
-            return [by_name[row] for row in names]
-        if is_series(values):
-            return values
-        if keys != names:
-            raise ValueError(f"{name}: give a number for each of the rows {names}.")
-        return list(values.values())
-
     def _row_tooltips(self, x: ArrayLike, y: ArrayLike, label: str | None) -> list[str]:
         """The name of the row that each point lies in, and its value."""
         axis, names = self._frame.x, self._frame.rows
@@ -310,6 +307,11 @@ class Chart(Panel):
 def _one_for_each_point(tooltips: str | Sequence[str], count: int) -> list[str]:
     if isinstance(tooltips, str):
         return [tooltips] * count
+    if isinstance(tooltips, Mapping):
+        warn(
+            "tooltips is a mapping whose keys are not the labels of the points, so its keys were "
+            "shown. Give a list with a text for each point."
+        )
     tips = [str(tip) for tip in tooltips]
     if len(tips) != count:
         raise ValueError(f"tooltips has {len(tips)} texts for {count} points. Give one for each.")

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from adlib._arguments import (
-    FINITE,
     NUMBER_OR_GAP,
     PerArc,
     PerLocation,
@@ -19,7 +18,7 @@ from adlib._arguments import (
     texts_per_location,
 )
 from adlib._docstrings import fill_docstring
-from adlib._series import is_by_arc, marked_keys
+from adlib._series import is_by_arc, is_mask, marked_keys
 from adlib.network import Arc, Floats, Mask, Network
 from adlib.plots.layout import links, tooltips
 from adlib.plots.layout.large_network import LargeNetwork, is_large
@@ -68,13 +67,14 @@ def network(
         Text beside each arc, or a format for the values such as ".2f". A network of up to 14
         arcs shows its values by default, and an empty list hides them.
     flow : array in arc order, mapping from arcs, or column name, optional
-        Numbers that set the widths of the arcs. An arc that is left out has 0.
+        Numbers that set the widths of the arcs. An arc that is left out, or NaN, has 0.
     widest : float, optional
         The flow that gets the full width. By default it is the largest.
     closed : array of bool in arc order, mapping from arcs, or column name, optional
         Which arcs to draw dashed. The key explains the dashes only if there are any.
-    sponsored : iterable of arcs, optional
-        The (origin, destination) pairs to highlight. The key names them only if there are any.
+    sponsored : iterable of arcs, mapping from arcs, or array of bool in arc order, optional
+        The (origin, destination) pairs to highlight, apart from any marked False, 0 or NaN. The
+        key names them only if there are any.
     notes : mapping from locations to str, optional
         Text beside locations.
     height : float, optional
@@ -110,7 +110,8 @@ def network(
     if values is not None:
         values = per_arc(net, values, "values", missing=np.nan, allowed=NUMBER_OR_GAP)
     if flow is not None:
-        flow = np.maximum(per_arc(net, flow, "flow", allowed=FINITE), 0)
+        flow = per_arc(net, flow, "flow", allowed=NUMBER_OR_GAP)
+        flow = np.maximum(np.nan_to_num(flow, posinf=0), 0)
     arcs = links.Arcs(
         values=values,
         scale=scale,
@@ -162,7 +163,7 @@ def circuit(
         Text beside the resistors. A pair may be in either order. By default, a circuit of up to
         14 resistors shows their resistances or, given voltages, their currents.
     potential : array in the order of ``net.locations``, or mapping from locations, optional
-        The voltage of each location.
+        The voltage of each location. No current is shown at one that is NaN.
     widest : float, optional
         The current that gets the full width. By default it is the largest.
     closed : array of bool in arc order, mapping from arcs, or column name, optional
@@ -200,7 +201,7 @@ def circuit(
     is_open = ~_closed_arcs(net, closed)
     voltages = None
     if potential is not None:
-        voltages = per_location(net, potential, "potential", missing=None, allowed=FINITE)
+        voltages = per_location(net, potential, "potential", None, NUMBER_OR_GAP)
     resistors = links.resistors_of(net, is_open, voltages)
     if labels is None:
         texts = links.default_labels(resistors)
@@ -240,10 +241,12 @@ def _closed_arcs(net: Network, closed: PerArc | None) -> Mask:
     return flags_per_arc(net, False if closed is None else closed, "closed")
 
 
-def _sponsored_arcs(net: Network, sponsored: Iterable[Arc] | None) -> list[int]:
-    """The places of the listed arcs. A mapping or a Series lists its keys, unless marked False."""
+def _sponsored_arcs(net: Network, sponsored: Any) -> list[int]:
+    """The places of the listed arcs. A mapping or a Series lists the keys that it marks."""
     if sponsored is None:
         return []
     if is_by_arc(sponsored):
         sponsored = marked_keys(sponsored, "sponsored")
+    elif is_mask(sponsored):
+        return np.flatnonzero(flags_per_arc(net, sponsored, "sponsored")).tolist()
     return [net.index(arc) for arc in sponsored]

@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from itertools import chain
+from itertools import chain, compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from adlib._arguments import NUMBER_OR_GAP, PerLocation, as_text, per_location, require_network
+from adlib._arguments import (
+    NUMBER_OR_GAP,
+    PerLocation,
+    as_text,
+    flags_per_location,
+    per_location,
+    require_network,
+)
 from adlib._docstrings import fill_docstring
-from adlib._series import as_mapping, is_by_arc, is_series, marked_keys
+from adlib._series import as_mapping, is_by_arc, is_mask, is_series, marked_keys
 from adlib.network import Arc, Floats, Network
 from adlib.plots.drawing.key import ColourBar
 from adlib.plots.layout.city_map import CityMap
@@ -28,8 +35,8 @@ def city(
     *,
     title: str = "",
     scale: Scale | None = None,
-    names: Iterable[Any] | Mapping[Any, str] = (),
-    sponsored: Iterable[Any] = (),
+    names: Iterable[Any] | Mapping[Any, str] | None = (),
+    sponsored: Iterable[Any] | None = (),
     arrows: Mapping[Arc, float] | None = None,
     arrow_colour: str = "flow",
     widest: float | None = None,
@@ -53,8 +60,8 @@ def city(
         The colours of the values. By default a scale is fitted to them.
     names : iterable of locations, or mapping from locations to str
         The locations to name beside the map, or the text to write for each.
-    sponsored : iterable of locations
-        The locations to ring.
+    sponsored : iterable of locations, mapping from locations, or array of bool
+        The locations to ring, apart from any marked False, 0 or NaN.
     arrows : mapping from pairs of locations to float, optional
         An arrow is drawn for each (origin, destination) pair, as wide as its amount.
     arrow_colour : str
@@ -95,10 +102,8 @@ def city(
     require_network(net)
     tallest = height or available_height(ax)
     maps = _values_by_heading(net, values)
-    names = _texts_by_location(net, names)
-    if _is_keyed_by_location(net, sponsored):
-        sponsored = marked_keys(sponsored, "sponsored")
-    sponsored = list(sponsored)
+    names = {} if names is None else _texts_by_location(net, names)
+    sponsored = [] if sponsored is None else _sponsored_locations(net, sponsored)
     arrows = _amounts_by_pair(arrows)
     _require_locations(net, chain(names, sponsored, chain.from_iterable(arrows)))
 
@@ -151,6 +156,14 @@ def _texts_by_location(net: Network, names: Iterable[Any] | Mapping[Any, str]) -
     if _is_keyed_by_location(net, names):
         return {place: as_text(text) for place, text in as_mapping(names, "names").items()}
     return {location: str(location) for location in names}
+
+
+def _sponsored_locations(net: Network, sponsored: Any) -> list[Any]:
+    if is_mask(sponsored):
+        return list(compress(net.locations, flags_per_location(net, sponsored, "sponsored")))
+    if _is_keyed_by_location(net, sponsored):
+        return marked_keys(sponsored, "sponsored")
+    return list(sponsored)
 
 
 def _amounts_by_pair(arrows: Any) -> dict[Arc, float]:

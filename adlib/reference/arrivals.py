@@ -20,7 +20,7 @@ from scipy.sparse.linalg import spsolve
 
 from adlib._arguments import Allowed, PerArc, costs, per_arc
 from adlib._docstrings import fill_docstring
-from adlib.errors import SolverError
+from adlib.errors import SolverError, like_warnings_as_one
 from adlib.network import Floats, Indices, Network
 from adlib.reference.solving import incidence_matrix, solve, stopped_early
 
@@ -63,6 +63,7 @@ class Chain:
 
 
 @fill_docstring
+@like_warnings_as_one()
 def markov_chain(
     net: Network,
     price: PerArc,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from adlib._arguments import PerArc, costs, per_arc
 from adlib._docstrings import fill_docstring
+from adlib.errors import like_warnings_as_one
 from adlib.network import Floats, Mask, Network
 from adlib.reference.shares import best_shares
 from adlib.reference.solving import require_fleet
@@ -67,6 +68,7 @@ class Optimum:
 
 
 @fill_docstring
+@like_warnings_as_one()
 def prices(
     net: Network, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0, *, fleet: float = math.inf
 ) -> Optimum:

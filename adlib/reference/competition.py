@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from adlib._arguments import FINITE, PerArc, costs, per_arc
 from adlib._docstrings import fill_docstring
+from adlib.errors import like_warnings_as_one
 from adlib.network import Floats, Network
 from adlib.reference.shares import best_shares
 
 
 @fill_docstring
+@like_warnings_as_one()
 def best_reply(
     net: Network, rival_flow: PerArc, cost: PerArc = 0.6, ad_revenue: PerArc = 0.0
 ) -> tuple[Floats, float]:

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from adlib._docstrings import fill_docstring
 from adlib._periods import Hours, PerPeriod, read_day
+from adlib.errors import like_warnings_as_one
 from adlib.network import Floats
 from adlib.reference.solving import incidence_matrix, require_accuracy, solve_with_piqp
 
@@ -50,6 +51,7 @@ class ReferenceDay:
 
 
 @fill_docstring
+@like_warnings_as_one()
 def daily_prices(
     hours: Hours, cost: PerPeriod = 0.6, ad_revenue: PerPeriod = 0.0, parking_cost: float = 0.0
 ) -> ReferenceDay:

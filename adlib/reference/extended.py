@@ -15,7 +15,7 @@ import numpy as np
 from adlib._arguments import PerArc, costs, per_arc
 from adlib._docstrings import fill_docstring
 from adlib.curves import DemandCurve, Exponential, Uniform
-from adlib.errors import SolverError
+from adlib.errors import SolverError, like_warnings_as_one
 from adlib.network import Floats, Indices, Network, all_rows
 from adlib.reference.solving import incidence_matrix, require_fleet, solve
 
@@ -67,6 +67,7 @@ class ReferencePlan:
 
 
 @fill_docstring
+@like_warnings_as_one()
 def plan(
     net: Network,
     cost: PerArc = 0.6,

@@ -17,8 +17,10 @@ import numpy as np
 
 from adlib._arguments import PerArc, costs, offers_of
 from adlib._cycles import warn_that_nothing_runs
-from adlib._display import with_settings
+from adlib._display import ByEach, with_settings
 from adlib._docstrings import fill_docstring
+from adlib._series import is_by_location
+from adlib.errors import like_warnings_as_one
 from adlib.network import Floats, Indices, Network
 from adlib.pricing import Prices, dual_terms, solve
 from adlib.selection.deltas import arc_deltas, deltas_by_location
@@ -267,7 +269,9 @@ class _Candidates:
 
     def __init__(self, net: Network, bids: PerArc, cost: PerArc, kind: str) -> None:
         self.net = net
-        self.bids, self.bidders = offers_of(net, bids, kind)
+        with like_warnings_as_one():
+            self.bids, self.bidders = offers_of(net, bids, kind)
+            self._bid_by_location = kind == "location" and is_by_location(net, bids, "bids")
         if kind == "arc":
             self.names = net.arcs
             self.owner = np.arange(len(net.demand))
@@ -311,4 +315,11 @@ class _Candidates:
             warn_that_nothing_runs(self.net)
         prices = with_settings(prices, cost=self.cost, ad_revenue=ads)
         selection = Selection(choice, prices, self.without_ads.payoff, self.solves)
-        return with_settings(selection, cost=self.cost, bids=self.bids)
+        return with_settings(selection, cost=self.cost, bids=self._bids_as_read())
+
+    def _bids_as_read(self) -> Floats | ByEach:
+        if not self._bid_by_location:
+            return self.bids
+        offers = np.zeros(len(self.names))
+        offers[self.owner] = self.bids
+        return ByEach("location", offers)

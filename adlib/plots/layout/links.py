@@ -43,6 +43,7 @@ class Resistors(NamedTuple):
     conductance: Floats  # 0 if the pair has no open arc
     current: Floats  # from first to second
     has_voltages: bool  # if not, every current is 0
+    is_known: Mask  # whether both ends have a voltage; if not, the current is 0
 
     def current_shares(self, widest: float | None) -> Floats:
         """Each current as a share of the one that gets the full width, by default the largest."""
@@ -94,7 +95,9 @@ def resistors_of(net: Network, is_open: Mask, voltages: Floats | None) -> Resist
         current = np.zeros(len(conductance))
     else:
         current = conductance * (voltages[first] - voltages[second])
-    return Resistors(first, second, conductance, current, has_voltages=voltages is not None)
+    is_known = np.isfinite(current)
+    current = np.where(is_known, current, 0.0)
+    return Resistors(first, second, conductance, current, voltages is not None, is_known)
 
 
 def given_labels(net: Network, resistors: Resistors, labels: Mapping[Arc, str]) -> list[str]:
@@ -122,11 +125,11 @@ def default_labels(resistors: Resistors) -> list[str]:
     """Each resistor's current if there are voltages, or else its resistance. Only of a few."""
     texts = []
     are_few = len(resistors.conductance) <= _MOST_LABELLED
-    for conductance, current in zip(resistors.conductance, resistors.current, strict=True):
-        if conductance == 0 or not are_few:
+    for k, conductance in enumerate(resistors.conductance):
+        if conductance == 0 or not are_few or not resistors.is_known[k]:
             texts.append("")
         elif resistors.has_voltages:
-            texts.append(number(abs(current)))
+            texts.append(number(abs(resistors.current[k])))
         else:
             texts.append(number(1 / conductance))
     return texts

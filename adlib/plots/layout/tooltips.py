@@ -55,7 +55,7 @@ def of_resistors(net: Network, resistors: Resistors, labels: Sequence[str] = ())
             facts.append("no open arc")
         else:
             facts.append(f"resistor of {number(1 / conductance)}")
-            if resistors.has_voltages:
+            if resistors.has_voltages and resistors.is_known[k]:
                 facts.append(_current_in_words(resistors.current[k], first, second))
         tips.append(tooltip(f"{first}–{second}", *facts))
     return tips
@@ -68,7 +68,10 @@ def of_locations(
     if voltages is None:
         facts = _demands_in_words(net)
     else:
-        facts = [f"voltage {number(voltage)}" for voltage in voltages.round(_DECIMALS)]
+        facts = [
+            f"voltage {number(voltage)}" if np.isfinite(voltage) else ""
+            for voltage in voltages.round(_DECIMALS)
+        ]
     tips = []
     for location, fact in zip(net.locations, facts, strict=True):
         name = str(location)
