@@ -151,8 +151,7 @@ def warn_if_not_in_order(net: Network, series: Any, name: str) -> None:
     keys = index.tolist()
     if _is_in_arc_order(net, series):
         return
-    lists_origins = keys == labels(net, net.tail) and index.name is not None
-    lists_an_end = lists_origins or keys == labels(net, net.head)
+    lists_an_end = _may_list_an_end(net, index)
     is_numbered = all(isinstance(key, int) for key in keys)
     is_by_place = set(keys) == set(net.locations) and index.is_unique
     if is_by_place and not (is_numbered or lists_an_end):
@@ -189,6 +188,13 @@ def _is_plain_list(net: Network, value: Any) -> bool:
     if is_series(value):
         return has_default_index(value) and not _could_be_locations(net, value)
     return isinstance(value, list | tuple)
+
+
+def _may_list_an_end(net: Network, index: Any) -> bool:
+    """Whether the keys are the arcs' destinations or, in an index with a name, their origins."""
+    keys = index.tolist()
+    lists_origins = keys == labels(net, net.tail) and index.name is not None
+    return lists_origins or keys == labels(net, net.head)
 
 
 def _is_in_arc_order(net: Network, series: Any) -> bool:
