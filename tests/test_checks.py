@@ -124,11 +124,12 @@ def test_a_check_never_fails_on_200_networks_and_often_applies(name):
 @pytest.mark.parametrize("name", RESULTS)
 def test_a_planted_mistake_turns_the_verdict_to_fails(name, monkeypatch):
     function, right, wrong = MISTAKES[name]
+    function = inspect.unwrap(function)
     source, scope = inspect.getsource(function), dict(function.__globals__)
     head, _, body = source.rpartition('"""')
     assert body.count(right) == 1
     exec(head + '"""' + body.replace(right, wrong), scope)
-    monkeypatch.setattr(function, "__code__", scope[function.__name__].__code__)
+    monkeypatch.setattr(function, "__code__", inspect.unwrap(scope[function.__name__]).__code__)
     assert "fails" in verdicts(name)
 
 

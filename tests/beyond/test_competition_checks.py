@@ -16,7 +16,7 @@ from adlib.beyond import competition
 RESULTS = {
     "equilibrium": (
         checks.best_replies,
-        (competition.equilibrium, "- costs(net, cost)", "- costs(net, cost) / 2"),
+        (competition.equilibrium, "- arc_cost", "- arc_cost / 2"),
         {"turns": 2},
     ),
     "rivals": (
@@ -77,11 +77,12 @@ def test_a_check_never_fails_on_200_networks_and_often_applies(name):
 @pytest.mark.parametrize("name", RESULTS)
 def test_a_planted_mistake_turns_the_verdict_to_fails(name, monkeypatch):
     check, (function, right, wrong), _ = RESULTS[name]
+    function = inspect.unwrap(function)
     source, scope = inspect.getsource(function), dict(function.__globals__)
     head, _, body = source.rpartition('"""')
     assert body.count(right) == 1
     exec(head + '"""' + body.replace(right, wrong), scope)
-    monkeypatch.setattr(function, "__code__", scope[function.__name__].__code__)
+    monkeypatch.setattr(function, "__code__", inspect.unwrap(scope[function.__name__]).__code__)
     # The solver would otherwise refuse to certify with a wrong bound, and the check never run.
     monkeypatch.setattr(competition, "gain_bounds", lambda *_: np.zeros(1))
     assert "fails" in (check(*case(seed)).verdict for seed in range(200))

@@ -62,10 +62,11 @@ def test_a_check_never_fails_on_200_days_and_often_applies(name):
 
 @pytest.mark.parametrize(("name", "function", "right", "wrong"), MISTAKES)
 def test_a_planted_mistake_turns_the_verdict_to_fails(name, function, right, wrong, monkeypatch):
+    function = inspect.unwrap(function)
     source, scope = inspect.getsource(function), dict(function.__globals__)
     assert source.count(right) == 1
     exec(source.replace(right, wrong), scope)
-    monkeypatch.setattr(function, "__code__", scope[function.__name__].__code__)
+    monkeypatch.setattr(function, "__code__", inspect.unwrap(scope[function.__name__]).__code__)
     assert "fails" in (CHECKS[name](*gentle_day(seed)).verdict for seed in range(200))
 
 
