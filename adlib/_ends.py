@@ -84,8 +84,16 @@ def _leans() -> dict[str, int]:
     words_by_lean = {
         _LIKELY: [known["round_a_matrix"]["destination"], known["beside_a_place"]["end"]],
         -_LIKELY: [known["round_a_matrix"]["origin"], known["beside_a_place"]["start"]],
-        _SURE: [known["meanings"]["end"], known["fields"]["destination"], "term"],
-        -_SURE: [known["meanings"]["start"], known["fields"]["origin"], "init"],
+        _SURE: [
+            known["meanings"]["end"],
+            known["fields"]["destination"],
+            known["in_an_index"]["destination"],
+        ],
+        -_SURE: [
+            known["meanings"]["start"],
+            known["fields"]["origin"],
+            known["in_an_index"]["origin"],
+        ],
         0: ["stop"],  # as often a place as an end
     }
     return {word: lean for lean, texts in words_by_lean.items() for word in " ".join(texts).split()}

@@ -10,6 +10,7 @@ They are kept in vocabulary.json, in groups with spaces between the words.
     labels           what marks the label of a total, and the labels that stand for no place
     fillers          words that may stand in the name of such a column, and say little
     round_a_matrix   looser words for the ends, and those that name none within a sentence
+    in_an_index      further words for the ends in the index of a Series, as in "init_node"
 
 Two words that together spell a word for an end, as "tap in" and "pick up" do, are that word.
 """

@@ -45,6 +45,7 @@ def damaged(text, rng, letters):
     return text
 
 
+@pytest.mark.filterwarnings("ignore::adlib.AdlibWarning")  # these cities are far from real
 def test_a_saved_file_is_read_back_here_and_by_adlib(run, tmp_path):
     cities = [*map(random_city, range(100))]
     texts = run("(js, data) => js.writeCsv(js.unpack(data))", cities)
