@@ -68,7 +68,7 @@ PATCHES = [
     "import importlib\nimportlib.import_module = None",
     "import lazy_loader\nlazy_loader.importlib = None",
     "import adlib._arguments\nadlib._arguments.per_arc = None",
-    "import adlib._rows\nadlib._rows.is_series = None",
+    "import adlib._rows\nadlib._rows.to_floats = None",
     "import adlib.certificate\nadlib.certificate.traffic = None",
     "import adlib.circuit\nadlib.circuit.Circuit.__init__ = None",
     "adlib.Network.__init__ = adlib.Prices.__init__ = None",
