@@ -28,7 +28,16 @@ def ring_with(times, positions=None):
     return Network.from_arcs(arcs, positions=positions)
 
 
-@pytest.mark.parametrize("text, name", [(ROUNDED, "Oi"), (FORECAST, "future sum")])
+def test_rounded_totals_with_the_names_of_a_textbook_are_left_out():
+    with pytest.warns(AdlibWarning, match="as totals.*'Dj'.*'Oi'"):
+        net = read_network(save("m.csv", ROUNDED), travel_time=1)
+    assert (len(net.locations), net.demand.sum()) == (4, 1450)
+
+
+@pytest.mark.parametrize(
+    "text, name",
+    [(ROUNDED.replace("Oi", "Razem").replace("Dj", "Razem"), "Razem"), (FORECAST, "future sum")],
+)
 def test_totals_that_do_not_quite_add_up(text, name):
     assert_names_a_total(save("m.csv", text), name)
 

@@ -188,6 +188,6 @@ def _networks(totals: Totals, slot_minutes: float) -> dict[int, Network]:
         origin = [labels[k] for k in rows.origin]
         destination = [labels[k] for k in rows.destination]
         networks[int(period)] = Network.from_arrays(
-            origin, destination, rows.trips, rows.time, positions=positions
+            origin, destination, rows.trips.to_numpy(), rows.time.to_numpy(), positions=positions
         )
     return networks
