@@ -42,9 +42,8 @@ def beside(heading, row):
 
 
 def test_exits_down_the_side():
-    with pytest.warns(AdlibWarning) as caught:
+    with pytest.raises(ValueError, match="'Entry stop ->' suggests that the origins run along"):
         read(PUBLISHED)
-    assert "'Entry stop ->' suggests that the origins run along the top" in str(caught[0].message)
     with pytest.warns(AdlibWarning, match="the row 'Entries' and the column 'Exits'"):
         net = read(PUBLISHED, origins="columns")
     assert mill_to_quay(net) == (90, 1) and net.demand.sum() == 270
@@ -52,12 +51,13 @@ def test_exits_down_the_side():
     assert "90 trips from Mill to Quay" in repr(net)
 
 
-CORNERS = ["To/From", "D\\O", "Exit", "Destinations", "Alighting stop", "Tap out", "Origin →"]
-CORNERS += ["to_from", "↓ To / From →", "From → / To ↓", "Entry -> / Exit", "Origin (columns)"]
+CORNERS = ["Exit", "Destinations", "Alighting stop", "Tap out", "Origin →"]
+CORNERS += ["Origin (columns)"]
 CORNERS += ["Exits", "Arrivals", "dtaz", "dzone", "head", "Destinazione", "Ziel", "Egress"]
 CORNERS += ["To county", "To county \\ From county", "TO_LAD", "To (LSOA)", "Workplace (SA2)"]
 CORNERS += ["Work_MSOA", "Nach/Von", "Naar \\ Van", "From county →"]
-PLAIN = [corner + TOP + BODY for corner in ("Destination", "To zone")]
+BOTH_ENDS = ["To/From", "D\\O", "to_from", "↓ To / From →", "From → / To ↓", "Entry -> / Exit"]
+PLAIN = [corner + TOP + BODY for corner in ("Destination", "To zone", *BOTH_ENDS)]
 PLAIN += [f"{title}\n{TOP}{BODY}" for title in (",,From", "To,From,,Total")]
 PLAIN += [",Origin,March,2024\n" + TOP + BODY, beside("To", 2)]
 PLAIN += ["origin" + TOP + "destination,,,\n" + BODY]

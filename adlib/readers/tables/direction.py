@@ -118,8 +118,7 @@ def _rows_unless_in_doubt(name: str, hints: list[Hint], told: Told) -> Direction
 
     if contrary:
         doubt = f"the heading {contrary[0].heading!r} suggests that the origins run along the top"
-        is_sure = contrary[0].is_plain and is_unmistakable(contrary[0].heading)
-        if is_sure and not any(hint.is_plain for hint in agreeing):
+        if _leave_no_doubt(contrary) and not any(hint.is_plain for hint in agreeing):
             raise ValueError(f"{name}: {doubt}. {advice}")
     elif told.origins_of_source == "columns" and not agreeing:
         doubt = "in the matrix of demands the origins run along the top"
@@ -127,6 +126,12 @@ def _rows_unless_in_doubt(name: str, hints: list[Hint], told: Told) -> Direction
         return _as_heading_says(agreeing[0]) if agreeing else Direction("rows", "by default")
     warn(f"{name} was read with its origins down the side, but {doubt}. {advice}")
     return Direction("rows", "by default")
+
+
+def _leave_no_doubt(hints: list[Hint]) -> bool:
+    """Whether the plainest of some hints is unmistakable, or is backed by one on the other end."""
+    names_both_ends = len({hint.end for hint in hints}) == 2
+    return hints[0].is_plain and (names_both_ends or is_unmistakable(hints[0].heading))
 
 
 def _advice(told: Told) -> str:
