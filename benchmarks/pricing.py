@@ -126,6 +126,22 @@ def wired_over_six_orders() -> Network:
     return Network.from_arrays(tail, head, demand, rng.uniform(0.5, 2, len(tail)))
 
 
+def race_on_random_wiring() -> list[str]:
+    """Against Clarabel alone, which is the fastest peer here. The others take minutes to tune."""
+    net = wired_over_six_orders()
+    ads = some_ads(net, 0.2)
+    best = adlib.optimal_prices(net, 0.6, ads)
+    ours = seconds(partial(adlib.optimal_prices, net, 0.6, ads))
+
+    programme = Programme(net, ads)
+    start = time.perf_counter()
+    shares = programme.clarabel(ACCURACY)
+    theirs = time.perf_counter() - start
+    error = programme.error(shares, 1 - best.price)
+    size = f"{len(net.demand):,}", str(best.steps)
+    return [*size, f"{ours:.2f}", f"{theirs:.2f}", f"{error:.0e}", f"{theirs / ours:.1f}x"]
+
+
 def randomly_wired() -> Network:
     tail, head = random_arcs(100_000, 1_010_000)
     demand = np.random.default_rng(1).lognormal(0, 0.5, len(tail))
@@ -155,17 +171,17 @@ def large_networks() -> Iterator[list[str]]:
 def main() -> None:
     city, dense = adlib.datasets.manhattan(), adlib.examples.random_city(263, imbalance=1)
     near = adlib.examples.random_city(10_000, neighbours=4)
-    wired = wired_over_six_orders()
     cases = [
         ("Manhattan", city, some_ads(city, 0), 8),
         ("263 locations, all pairs", dense, some_ads(dense, 0.2), 12),
         ("10,000 locations, sparse", near, some_ads(near, 0.2), 1),
         ("100 x 100 grid, three orders", *street_grid(3), 2),
         ("100 x 100 grid, six orders", *street_grid(6), 1),
-        ("4,000 randomly wired, six orders", wired, some_ads(wired, 0.2), 1),
     ]
     header = "network,arcs,closed,steps,adlib,PIQP,OSQP,Clarabel,ratio,target,".split(",")
     print_table("Optimal prices, in milliseconds", header, (race(*case) for case in cases))
+    header = ["arcs", "steps", "adlib", "Clarabel", "its error", "ratio"]
+    print_table("4,000 locations, randomly wired, in seconds", header, [race_on_random_wiring()])
     header = ["network", "locations", "arcs", "steps", "seconds", "peak GB", "under 1 GB"]
     print_table("A million arcs", header, large_networks())
 
